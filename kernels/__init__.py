@@ -1,6 +1,39 @@
 """Exact solutions for conduction in spheres and chains, sharing no code with the simulator they judge."""
 
-from kernels._chain import chain_mean
-from kernels._slab import slab_mean
+from kernels._chain import ChainModes, chain_mean, chain_modes
+from kernels._responses import (
+    Response,
+    impact_ratio_as_printed,
+    impact_response,
+    impact_response_as_printed,
+    periodic_response,
+    step_response,
+)
+from kernels._slab import (
+    characteristic_time,
+    characteristic_time_large_biot,
+    characteristic_time_small_biot,
+    slab_mean,
+    slab_roots,
+)
+from kernels._sphere import point_kernel, shell_kernel, sphere_eigenvalues
 
-__all__ = ["chain_mean", "slab_mean"]
+__all__ = [
+    "ChainModes",
+    "Response",
+    "chain_mean",
+    "chain_modes",
+    "characteristic_time",
+    "characteristic_time_large_biot",
+    "characteristic_time_small_biot",
+    "impact_ratio_as_printed",
+    "impact_response",
+    "impact_response_as_printed",
+    "periodic_response",
+    "point_kernel",
+    "shell_kernel",
+    "slab_mean",
+    "slab_roots",
+    "sphere_eigenvalues",
+    "step_response",
+]

@@ -75,7 +75,7 @@ def characteristic_time_small_biot(n_biot: ArrayLike, count: ArrayLike = 1) -> F
 
 
 def characteristic_time_large_biot(n_biot: ArrayLike, count: ArrayLike = 1) -> Floats:
-    """Return the asymptote of `characteristic_time` for large N Bi (Eq 40): within 1 % from N Bi = 4."""
+    """Return the asymptote of `characteristic_time` for large N Bi (Eq 40): within 1 % from N Bi = 5."""
     h, n = _arguments(n_biot, count, infinite=True)
     with np.errstate(over="ignore"):
         return n / (np.pi / 2 * (1 + (1 / h - 1) / h)) ** 2

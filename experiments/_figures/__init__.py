@@ -1,0 +1,18 @@
+"""The figures of Kostoglou and Konstandopoulos (2002), recomputed.
+
+A figure is a function without arguments that returns a Matplotlib figure and its CSV columns.
+"""
+
+from experiments._figures import _analysis, _relaxation
+from netsim._files import PathLike, staged, write_csv
+
+FIGURES = {**_analysis.FIGURES, **_relaxation.FIGURES}
+
+
+def write_figures(folder: PathLike) -> None:
+    """Write NAME.png and NAME.csv for every figure, or nothing if one fails."""
+    with staged(folder) as scratch:
+        for name, build in FIGURES.items():
+            figure, columns = build()
+            figure.savefig(scratch / f"{name}.png", dpi="figure")
+            write_csv(scratch / f"{name}.csv", columns)
