@@ -1,0 +1,153 @@
+"""The thermal network: capacities, conductances and baths."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from netsim._checks import Bools, Floats, Ints, floats, frozen, indices, integers, number
+from netsim._contacts import label_clusters
+from netsim._packing import Value
+
+if TYPE_CHECKING:
+    from netsim._assemble import Geometry
+
+Signal = float | Callable[[float], float]
+
+
+def checked_name(kind: str, name: object) -> str:
+    if not isinstance(name, str) or not name:
+        raise ValueError(f"a {kind}'s name must be some text, not {name!r:.60}")
+    return name
+
+
+def checked_signal(name: str, value: Signal) -> Signal:
+    return value if callable(value) else number(name, value)
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class Bath(Value):
+    """Something at a given temperature, such as a wall, that exchanges heat with some particles.
+
+    Args:
+        name: The key of its heat flow in a result.
+        nodes: The indices of the particles it reaches.
+        conductance: W/K to each of them, or one value for all. `inf` holds a particle at the bath's
+            temperature, from t = 0 on.
+        temperature: K; a number, a `Table` over time, or a function of time.
+    """
+
+    name: str
+    nodes: Ints
+    conductance: Floats
+    temperature: Signal
+
+    def __init__(self, name: str, nodes: ArrayLike, conductance: ArrayLike, temperature: Signal) -> None:
+        label = f"bath {checked_name('bath', name)!r}"
+        members = np.atleast_1d(integers(f"{label}: nodes", nodes))
+        if members.ndim != 1:
+            raise ValueError(f"{label}: nodes have shape {members.shape}; give a list of particle indices")
+        self._set(
+            name=name,
+            nodes=members,
+            conductance=floats(
+                f"{label}: conductance", conductance, len(members), "non-negative", infinite=True
+            ),
+            temperature=checked_signal(f"{label}: temperature", temperature),
+        )
+
+
+@dataclass(frozen=True, eq=False, init=False, repr=False)
+class Network(Value):
+    """Particles with one temperature each, joined by conductances. The arrays are copied and read-only.
+
+    Args:
+        capacity: (n,) heat capacities in J/K. One number stands for all, up to the highest index in use.
+        edges: (m, 2) particle indices. Parallel edges add.
+        conductance: (m,) W/K, or one value for all.
+        baths: What heats or cools the particles.
+    """
+
+    capacity: Floats
+    edges: Ints
+    conductance: Floats
+    baths: tuple[Bath, ...]
+    _geometry: "Geometry | None" = field(default=None, init=False)
+
+    def __init__(
+        self, capacity: ArrayLike, edges: ArrayLike, conductance: ArrayLike, baths: Iterable[Bath] = ()
+    ) -> None:
+        baths = members_of("baths", baths, Bath)
+        pairs = integers("edges", edges)
+        pairs = pairs.reshape(0, 2) if not pairs.size else pairs
+        if pairs.ndim != 2 or pairs.shape[1] != 2:
+            raise ValueError(f"edges have shape {pairs.shape}; give (m, 2) particle indices")
+        capacities = floats("capacity", capacity, None, "positive")
+        if capacities.ndim == 0:
+            count = 1 + max(used.max(initial=0) for used in (pairs, *(bath.nodes for bath in baths)))
+            capacities = frozen(np.full(count, capacities))
+        if capacities.ndim != 1 or not capacities.size:
+            raise ValueError(f"capacity has shape {capacities.shape}; give one value for each particle")
+        self._set(
+            capacity=capacities,
+            edges=indices("edges", pairs, len(capacities)),
+            conductance=floats("conductance", conductance, len(pairs), "non-negative"),
+            baths=baths,
+        )
+        for bath in baths:
+            indices(f"bath {bath.name!r}: nodes", bath.nodes, len(self))
+            if sum(other.name == bath.name for other in baths) > 1:
+                raise ValueError(f"two baths are named {bath.name!r}; give each its own name")
+        self._holders()
+
+    def __len__(self) -> int:
+        return len(self.capacity)
+
+    def __repr__(self) -> str:
+        baths = ", ".join(repr(bath.name) for bath in self.baths) or "none"
+        return f"<Network: {len(self):,} particles, {len(self.edges):,} edges, baths: {baths}>"
+
+    def clusters(self) -> Ints:
+        """(n,) the number of each particle's cluster. Edges without conductance join nothing."""
+        return label_clusters(len(self), self.edges[self.conductance > 0])
+
+    def reached(self) -> Bools:
+        """(n,) whether a path of conductances leads from the particle to a bath."""
+        clusters = self.clusters()
+        touched = np.zeros(len(self), bool)
+        for bath in self.baths:
+            touched[clusters[bath.nodes[bath.conductance > 0]]] = True
+        return touched[clusters]
+
+    def _holders(self) -> Ints:
+        """(n,) the index of the bath that holds each particle, or -1."""
+        holder = np.full(len(self), -1)
+        for index, bath in enumerate(self.baths):
+            held = bath.nodes[np.isinf(bath.conductance)]
+            taken = held[holder[held] >= 0]
+            if taken.size:
+                raise ValueError(
+                    f"particle {taken[0]} is held by both {self.baths[holder[taken[0]]].name!r} and "
+                    f"{bath.name!r}; give one of them a finite conductance"
+                )
+            holder[held] = index
+        return holder
+
+
+def members_of(name: str, given: object, kind: type) -> tuple:
+    """Return a list of values of one class as a tuple."""
+    members = tuple(given) if isinstance(given, Iterable) else (given,)
+    for member in members:
+        if not isinstance(member, kind):
+            raise ValueError(f"{name} must be a list of netsim.{kind.__name__}, but holds {member!r:.60}")
+    return members
+
+
+def checked_network(network: object) -> Network:
+    if not isinstance(network, Network):
+        raise ValueError(
+            f"network must be a netsim.Network, not {network!r:.60}; netsim.build_network makes one of a packing"
+        )
+    return network

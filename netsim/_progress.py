@@ -1,0 +1,34 @@
+"""A progress bar for runs that turn out long."""
+
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+_PATIENCE = 1.0  # Seconds before a bar appears.
+
+
+@contextmanager
+def progress_bar(label: str, shown: bool | None) -> Iterator[Callable[[float], None]]:
+    """Yield a function that takes the share done. With `shown=None` the bar appears only on a terminal."""
+    if shown is None:
+        shown = sys.stderr is not None and sys.stderr.isatty()
+    began = time.monotonic()
+    bar: Any = None
+
+    def report(share: float) -> None:
+        nonlocal bar
+        if bar is None and shown and time.monotonic() - began > _PATIENCE:
+            from tqdm import tqdm
+
+            layout = "{desc}: {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
+            bar = tqdm(desc=label, total=1.0, initial=min(share, 1), bar_format=layout, leave=False)
+        if bar is not None:
+            bar.update(min(share, 1) - bar.n)
+
+    try:
+        yield report
+    finally:
+        if bar is not None:
+            bar.close()

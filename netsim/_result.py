@@ -1,0 +1,43 @@
+"""What a run returns."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from netsim._checks import Floats, Ints
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Result:
+    """The outputs of `simulate`.
+
+    Attributes:
+        times: (t,) in s.
+        mean: (t,) the temperature of all particles, weighted by capacity, in K.
+        temperature: (t, len(kept)) in K.
+        kept: The indices of the particles in `temperature`.
+        final: (n,) every particle's temperature at the last time, whatever was kept.
+        heat_flow: By bath, (t,) W into the particles.
+        energy_error: The largest difference between the heat that entered and the heat stored, over the heat
+            that would take the particles across the run's temperature range.
+        method: The solver that ran.
+        tol: The bound on each temperature's error, as a share of the range; None if the method gives none.
+        stats: Counts of the solver's work.
+    """
+
+    times: Floats
+    mean: Floats
+    temperature: Floats
+    kept: Ints
+    final: Floats
+    heat_flow: Mapping[str, Floats]
+    energy_error: float
+    method: str
+    tol: float | None
+    stats: Mapping[str, float]
+
+    def __repr__(self) -> str:
+        return (
+            f"<Result: {len(self.final):,} particles, {len(self.times):,} outputs to t = {self.times[-1]:.4g} s, "
+            f"mean {self.mean[0]:.6g} to {self.mean[-1]:.6g} K, by {self.method}, "
+            f"energy error {self.energy_error:.1g}>"
+        )

@@ -1,0 +1,1 @@
+"""Time integrators and linear solvers. Importing any of them imports Numba."""

@@ -1,0 +1,73 @@
+"""Flat walls, and the spheres that touch them."""
+
+from dataclasses import KW_ONLY, dataclass
+
+import numpy as np
+
+from netsim._checks import Floats, choice, number
+from netsim._contacts import rounding
+from netsim._materials import Material
+from netsim._network import Signal, checked_name, checked_signal
+from netsim._packing import Packing, Value
+
+SIDES = ("xmin", "xmax", "ymin", "ymax", "zmin", "zmax")
+
+
+@dataclass(frozen=True)
+class Wall(Value):
+    """A plane at a given temperature on one side of a packing.
+
+    Args:
+        name: The key of its heat flow in a result.
+        side: "xmin", "xmax", "ymin", "ymax", "zmin" or "zmax".
+        temperature: K; a number, a `Table` over time, or a function of time.
+        position: Its coordinate in m; tangent to the outermost sphere where omitted.
+        material: What it is made of; a perfect conductor where no conductivity is given.
+        held: Spheres that touch it take its temperature at once, with no contact resistance.
+    """
+
+    name: str
+    side: str
+    temperature: Signal
+    _: KW_ONLY
+    position: float | None = None
+    material: Material | None = None
+    held: bool = False
+
+    def __post_init__(self) -> None:
+        label = f"wall {checked_name('wall', self.name)!r}"
+        choice(f"side of {label}:", self.side, SIDES)
+        self._set(temperature=checked_signal(f"{label}: temperature", self.temperature))
+        if self.position is not None:
+            self._set(position=number(f"{label}: position", self.position))
+        if not isinstance(self.material, Material | None):
+            raise ValueError(f"{label}: material must be a netsim.Material, not {self.material!r:.60}")
+        if not isinstance(self.held, bool):
+            raise ValueError(f"{label}: held must be true or false, not {self.held!r:.60}")
+
+
+def outward_normal(wall: Wall) -> Floats:
+    """The unit vector from the packing to the wall."""
+    return np.eye(3)["xyz".index(wall.side[0])] * (1 if wall.side.endswith("max") else -1)
+
+
+def wall_overlap(wall: Wall, packing: Packing) -> Floats:
+    """(n,) how far each sphere reaches into the wall, in m; negative across a gap."""
+    normal = outward_normal(wall)
+    box = packing.box
+    if box and (np.array(box.periodic) & (box.vectors @ normal != 0)).any():
+        raise ValueError(
+            f"wall {wall.name!r} lies across the periodic direction {wall.side[0]}; "
+            "choose another side, or make that direction non-periodic"
+        )
+    reach = packing.positions @ normal + packing.radii
+    overlap = reach - (reach.max() if wall.position is None else wall.position * normal.sum())
+    overlap[np.abs(overlap) <= rounding(packing)] = 0
+    behind = int((overlap > packing.radii).sum())
+    if behind and not wall.held:
+        edge = reach.max() * normal.sum()
+        raise ValueError(
+            f"{behind:,} spheres have their centres behind wall {wall.name!r} at {wall.position:g}; "
+            f"the packing's {wall.side} side is at {edge:g}, so check the wall's position and side"
+        )
+    return overlap

@@ -1,0 +1,155 @@
+"""What a contact law is given, and what it returns."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from netsim._checks import Floats, Ints, floats
+from netsim._materials import Material
+from netsim._packing import Value
+
+
+@dataclass(frozen=True, eq=False)
+class MaterialMap:
+    """A few materials, each with a label for messages, and which of them each joint or particle has."""
+
+    materials: Sequence[Material]
+    labels: Sequence[str]
+    index: Ints
+
+    def take(self, chosen: Any) -> "MaterialMap":
+        return MaterialMap(self.materials, self.labels, self.index[chosen])
+
+    def values(self, name: str, needed_by: str) -> Floats:
+        table = np.array([getattr(material, name) for material in self.materials], dtype=float)
+        values = table[self.index]
+        if np.isnan(table).any() and np.isnan(values).any():
+            label = self.labels[self.index[np.argmax(np.isnan(values))]]
+            raise ValueError(f"{label} has no {name}, which {needed_by} needs; add it")
+        return values
+
+
+@dataclass(frozen=True, eq=False, init=False, repr=False)
+class Joints(Value):
+    """Pairs of bodies in or near contact: the argument of a contact law. Numbers broadcast to (m,) arrays.
+
+    Args:
+        radius1: The first sphere's radius in m.
+        radius2: The second's; `inf` for a flat wall.
+        material1: The first body's material.
+        material2: The second's; the same where omitted.
+        overlap: The sum of the radii less the distance between the centres, in m; negative across a gap.
+    """
+
+    radius1: Floats
+    radius2: Floats
+    material1: MaterialMap
+    material2: MaterialMap
+    overlap: Floats
+
+    def __init__(
+        self,
+        radius1: ArrayLike,
+        radius2: ArrayLike,
+        material1: Material | MaterialMap,
+        material2: Material | MaterialMap | None = None,
+        *,
+        overlap: ArrayLike = 0.0,
+    ) -> None:
+        sizes = [np.size(value) for value in (radius1, radius2, overlap) if np.ndim(value)]
+        size = max(sizes, default=1)
+
+        def mapped(material: object, label: str) -> MaterialMap:
+            if isinstance(material, Material):
+                return MaterialMap([material], [label], np.zeros(size, np.int64))
+            if not isinstance(material, MaterialMap):
+                raise ValueError(f"{label} must be a netsim.Material, not {material!r:.60}")
+            return material
+
+        self._set(
+            radius1=floats("radius1", radius1, size, "positive"),
+            radius2=floats("radius2", radius2, size, "positive", infinite=True),
+            material1=mapped(material1, "the first material"),
+            material2=mapped(material1 if material2 is None else material2, "the second material"),
+            overlap=floats("overlap", overlap, size),
+        )
+
+    def __len__(self) -> int:
+        return len(self.radius1)
+
+    def __repr__(self) -> str:
+        return f"<Joints: {len(self):,}>"
+
+    def properties(self, name: str, needed_by: str = "the contact law") -> tuple[Floats, Floats]:
+        """A material property of the first and of the second bodies. A missing one is an error."""
+        return self.material1.values(name, needed_by), self.material2.values(name, needed_by)
+
+    @property
+    def conductivity(self) -> Floats:
+        """The harmonic mean 2 k1 k2 / (k1 + k2), in W/(m K)."""
+        k1, k2 = self.properties("conductivity")
+        return 2 / (1 / k1 + 1 / k2)
+
+    @property
+    def reduced_radius(self) -> Floats:
+        """r1 r2 / (r1 + r2), in m."""
+        return 1 / (1 / self.radius1 + 1 / self.radius2)
+
+    @property
+    def smaller_radius(self) -> Floats:
+        """The smaller of the two radii, in m."""
+        return np.minimum(self.radius1, self.radius2)
+
+    @property
+    def circle_radius(self) -> Floats:
+        """The radius of the circle in which the two surfaces intersect, in m; 0 across a gap."""
+        overlap, r1, curvature = np.maximum(self.overlap, 0), self.radius1, 1 / self.radius2
+        cap = overlap * (1 - overlap * curvature / 2) / (1 + (r1 - overlap) * curvature)
+        return np.sqrt(np.maximum(cap * (2 * r1 - cap), 0))
+
+    @property
+    def hertz_radius(self) -> Floats:
+        """The radius of an elastic contact with this overlap, sqrt(overlap x reduced radius), in m."""
+        return np.sqrt(np.maximum(self.overlap, 0) * self.reduced_radius)
+
+
+@dataclass(frozen=True, eq=False)
+class Conductance:
+    """A contact law's answer, with its parts. A law may return a plain array of W/K instead.
+
+    Attributes:
+        solid: (m,) W/K through the solid contact.
+        gas: (m,) W/K through the gas.
+        radius: (m,) the contact disc's radius in m, if the law knows it.
+    """
+
+    solid: Floats
+    gas: Floats | float = 0.0
+    radius: Floats | None = None
+
+    @property
+    def total(self) -> Floats:
+        """(m,) W/K through both."""
+        return self.solid + self.gas
+
+
+Law = Callable[[Joints], Conductance | ArrayLike]
+
+
+def evaluate(law: Law, joints: Joints) -> Conductance:
+    """Call a law, and check and complete its answer."""
+    if not callable(law):
+        raise ValueError(f"law must be a function of joints, such as netsim.laws.Smooth(), not {law!r:.60}")
+    if isinstance(law, type):
+        raise ValueError(f"law is the class {law.__name__}; call it, as in {law.__name__}()")
+    answer: Any = law(joints)
+    answer = answer if isinstance(answer, Conductance) else Conductance(answer)
+    size = len(joints)
+    return Conductance(
+        floats("the contact law's conductance", answer.solid, size, "non-negative"),
+        floats("the contact law's gas conductance", answer.gas, size, "non-negative"),
+        None if answer.radius is None else floats("the contact radius", answer.radius, size, "non-negative"),
+    )
