@@ -1,0 +1,7 @@
+"""Generators of particle structures, and their description."""
+
+from deposits._chain import chain
+from deposits._describe import Description, describe
+from deposits._lattice import lattice_deposit
+
+__all__ = ["Description", "chain", "describe", "lattice_deposit"]

@@ -1,0 +1,66 @@
+"""Deposits on a square lattice, between diffusion-limited and ballistic growth."""
+
+import numpy as np
+
+from deposits._arguments import ballistic_share, generator, particle_count, sphere_radius
+from deposits._first_passage import cumulative_tables
+from netsim import Box, Packing
+from netsim._checks import Ints, integer
+
+_MOVES_PER_CALL = 8192  # Few enough that Python sees Ctrl-C at once, and few random numbers go to waste.
+_FIRST_ROWS = 64
+_LONGEST_JUMP = 16
+_JUMPS_FROM_WIDTH = 128
+
+
+def lattice_deposit(
+    count: int, width: int = 80, peclet: float = 1.0, seed: int = 0, radius: float = 1e-6
+) -> Packing:
+    """Grow a two-dimensional deposit of the kind studied by Kostoglou and Konstandopoulos (2002).
+
+    Walkers arrive one at a time from far above. Each step goes straight down with probability
+    `peclet`, and otherwise to one of the four neighbouring sites. A walker sticks on first touching
+    the floor or a particle.
+
+    Args:
+        count: The number of particles.
+        width: The number of sites across, at least 3. Sites are one diameter apart.
+        peclet: The share of steps that are ballistic, from 0 (diffusion-limited) to 1. Above 1 it acts
+            as 1, with a warning.
+        seed: The same seed gives the same deposit, and a larger `count` continues it.
+        radius: The particles' radius in m.
+
+    Returns:
+        Spheres in order of arrival, in the plane y = 0, on a floor at z = 0, in a box periodic in x.
+    """
+    count, radius = particle_count(count), sphere_radius(radius)
+    width = integer("width", width, 3, 1_000_000)
+    sites = _grow(count, width, ballistic_share(peclet), generator(seed))
+    positions = np.zeros((count, 3))
+    positions[:, ::2] = (2 * sites + 1) * radius
+    lengths = 2 * radius * np.array([width, 1, sites[:, 1].max() + 1])
+    return Packing(positions, radius, box=Box(lengths, (0, -radius, 0), (True, False, False)))
+
+
+def _grow(count: int, width: int, share: float, rng: np.random.Generator) -> Ints:
+    """Return the column and row of each particle."""
+    from deposits._lattice_walk import walk
+
+    # Only a weak drift on a wide lattice leaves gaps large enough for jumps to repay their upkeep.
+    reach = _LONGEST_JUMP if share < 0.05 and width >= _JUMPS_FROM_WIDTH else 1
+    returns, exits = cumulative_tables(width, share, reach)
+    sites = np.empty((count, 2), np.int64)
+    clearance = np.full((_FIRST_ROWS + reach, width), reach, np.int8)
+    clearance[:reach] = np.arange(reach)[:, None]
+    placed, top, column, row = 0, 0, int(rng.random() * width), 0
+    uniforms = np.empty(0)
+    while placed < count:
+        if top + reach == len(clearance):
+            clearance = np.concatenate([clearance, np.full_like(clearance, reach)])
+        if not len(uniforms):
+            uniforms = rng.random(min(_MOVES_PER_CALL, 16 * count))
+        used, placed, top, column, row = walk(
+            sites, clearance, returns, exits, (1 - share) / 4, uniforms, placed, top, column, row
+        )
+        uniforms = uniforms[used:]
+    return sites
