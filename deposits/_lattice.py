@@ -13,9 +13,7 @@ _LONGEST_JUMP = 16
 _JUMPS_FROM_WIDTH = 128
 
 
-def lattice_deposit(
-    count: int, width: int = 80, peclet: float = 1.0, seed: int = 0, radius: float = 1e-6
-) -> Packing:
+def lattice_deposit(count: int, width: int = 80, peclet: float = 1.0, seed: int = 0, radius: float = 1e-6) -> Packing:
     """Grow a two-dimensional deposit of the kind studied by Kostoglou and Konstandopoulos (2002).
 
     Walkers arrive one at a time from far above. Each step goes straight down with probability

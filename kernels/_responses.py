@@ -35,9 +35,7 @@ class Response(NamedTuple):
 def _b_bar(value: ArrayLike) -> Floats:
     b_bar = checked("b_bar", value)
     if (b_bar > 1).any():
-        raise ValueError(
-            f"b_bar holds {b_bar.max():g}; it must be at most 1, as no contact exceeds its sphere"
-        )
+        raise ValueError(f"b_bar holds {b_bar.max():g}; it must be at most 1, as no contact exceeds its sphere")
     if count := int((b_bar > 0.1 * (1 + 1e-12)).sum()):
         message = f"b_bar exceeds 0.1 in {count} of {b_bar.size} values; the analysis needs a / R < 0.1"
         warnings.warn(message, stacklevel=3)

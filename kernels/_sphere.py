@@ -93,9 +93,7 @@ def _point_expansion() -> Floats:
             series[k] += c * (rgamma(half) / (half + j) if j else rgamma(half + 1))
             for m in range(1, (_POINT_TERMS + 1 - k) // 2):
                 choose = (-1) ** (m - 1) * binom(half + j + m - 1, m - 1)
-                series[k + 2 * m] += (
-                    c * choose * (1 - 2.0 ** (1 - 2 * m)) * numbers[2 * m] / m * rgamma(half + m)
-                )
+                series[k + 2 * m] += c * choose * (1 - 2.0 ** (1 - 2 * m)) * numbers[2 * m] / m * rgamma(half + m)
     return series / (4 * np.pi)
 
 

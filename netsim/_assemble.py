@@ -40,14 +40,10 @@ def particle_materials(packing: Packing, material: Materials) -> MaterialMap:
     elif isinstance(material, Mapping) and all(isinstance(m, Material) for m in material.values()):
         types, index = np.unique(packing.types, return_inverse=True)
         if missing := [t for t in types.tolist() if t not in material]:
-            raise ValueError(
-                f"particles of type {missing[0]} have no material; add one for each of {types.tolist()}"
-            )
+            raise ValueError(f"particles of type {missing[0]} have no material; add one for each of {types.tolist()}")
         found = MaterialMap([material[t] for t in types], [f"the material of type {t}" for t in types], index)
     else:
-        raise ValueError(
-            f"material must be a netsim.Material, or a dict of them by type, not {material!r:.60}"
-        )
+        raise ValueError(f"material must be a netsim.Material, or a dict of them by type, not {material!r:.60}")
     if any(m.conductivity == np.inf for m in found.materials):
         raise ValueError("a particle's conductivity is inf; only a wall may be a perfect conductor")
     return found
@@ -58,9 +54,7 @@ def _wall_material(wall: Wall) -> Material:
     return material if material.conductivity else material.replace(conductivity=np.inf)
 
 
-def join(
-    packing: Packing, solids: MaterialMap, law: Law, walls: tuple[Wall, ...], contacts: Contacts
-) -> Geometry:
+def join(packing: Packing, solids: MaterialMap, law: Law, walls: tuple[Wall, ...], contacts: Contacts) -> Geometry:
     """Apply the law once, to all the joints between spheres and at walls."""
     overlaps = [wall_overlap(wall, packing) for wall in walls]
     nodes = tuple(np.flatnonzero(overlap >= -contacts.gap * packing.radii) for overlap in overlaps)
@@ -76,9 +70,7 @@ def join(
         np.concatenate([packing.radii[second], np.full(len(first) - len(second), np.inf)]),
         solids.take(first),
         others,
-        overlap=np.concatenate(
-            [contacts.overlap, *(o[near] for o, near in zip(overlaps, nodes, strict=True))]
-        ),
+        overlap=np.concatenate([contacts.overlap, *(o[near] for o, near in zip(overlaps, nodes, strict=True))]),
     )
     return Geometry(packing, contacts, walls, nodes, joints, evaluate(law, joints))
 
@@ -131,9 +123,7 @@ def build_network(
     solids = particle_materials(packing, material)
     need = "the heat capacity of a particle"
     capacity = packing.volumes * solids.values("density", need) * solids.values("heat_capacity", need)
-    geometry = join(
-        packing, solids, Smooth() if law is None else law, members_of("walls", walls, Wall), contacts
-    )
+    geometry = join(packing, solids, Smooth() if law is None else law, members_of("walls", walls, Wall), contacts)
     _warn_of_doubts(geometry)
     between, *at_walls = geometry.split(geometry.conductance.total)
     baths = [

@@ -5,7 +5,6 @@ import numbers
 import sys
 import warnings
 from collections.abc import Iterable
-from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
@@ -22,9 +21,9 @@ class ModelWarning(UserWarning):
 
 
 def warn(message: str) -> None:
-    """Issue a ModelWarning that points at the first caller outside netsim."""
-    frame, level, home = sys._getframe(), 1, str(Path(__file__).parent)
-    while frame.f_back is not None and frame.f_code.co_filename.startswith(home):
+    """Issue a ModelWarning that points at the first caller outside the library."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith(("netsim.", "deposits.")):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, ModelWarning, stacklevel=level)
 

@@ -13,9 +13,7 @@ from netsim._packing import Packing
 
 _CLASS_RATIO = 1.6  # Largest over smallest radius within one class.
 _POINT_CONTACT = 1e-3  # No overlap deeper than this many radii: the spheres may touch only to rounding.
-_UNITS = (
-    "check that the radii and the centres have the same units, and that the radius column is the right one"
-)
+_UNITS = "check that the radii and the centres have the same units, and that the radius column is the right one"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -96,9 +94,7 @@ def _refuse_crowding(tree: Any, centres: Floats, reach: float, count: int, allow
     sample = centres[np.random.default_rng(0).integers(len(centres), size=200)]
     pairs = tree.query_ball_point(sample, reach, return_length=True).mean() * len(centres) / 2
     if pairs > min(allowed * count, MAX_CONTACTS):
-        raise ValueError(
-            f"the spheres would make about {pairs:.2g} contacts, {2 * pairs / count:,.0f} each; {_UNITS}"
-        )
+        raise ValueError(f"the spheres would make about {pairs:.2g} contacts, {2 * pairs / count:,.0f} each; {_UNITS}")
 
 
 def _candidates(packing: Packing, gap: float) -> Iterator[tuple[Ints, Ints, Floats]]:
@@ -137,9 +133,7 @@ def _search(packing: Packing, gap: float) -> tuple[Ints, Floats, Floats]:
         near = overlap >= -gap * np.minimum(radii[first], radii[second])
         first, second, vectors = first[near], second[near], vectors[near]
         vectors[first > second] *= -1
-        parts.append(
-            (np.stack([np.minimum(first, second), np.maximum(first, second)], 1), vectors, overlap[near])
-        )
+        parts.append((np.stack([np.minimum(first, second), np.maximum(first, second)], 1), vectors, overlap[near]))
     pairs, vectors, overlap = (np.concatenate(part) for part in zip(*parts, strict=True))
     return pairs, vectors, overlap
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -34,9 +35,7 @@ class Table(Value):
         if x.ndim != 1 or x.shape != y.shape or not x.size:
             raise ValueError(f"a table has {x.size} points and {y.size} values; give two lists of one length")
         if (np.diff(x) < 0).any():
-            raise ValueError(
-                f"a table's point {x[np.argmax(np.diff(x) < 0) + 1]:g} is out of order; sort them"
-            )
+            raise ValueError(f"a table's point {x[np.argmax(np.diff(x) < 0) + 1]:g} is out of order; sort them")
         self._set(points=x, values=y)
 
     @property
@@ -104,7 +103,7 @@ def fit_curve(
     `probes` are ascending places and the values there, which every piece must meet as well as its own check
     points. `allowed` turns a piece's values at its nodes into the error allowed in each channel.
     """
-    pending = list(zip(knots[:-1], knots[1:], strict=True))[::-1]
+    pending = list(pairwise(knots))[::-1]
     starts, pieces = [], []
     while pending:
         a, b = pending.pop()

@@ -64,8 +64,7 @@ def _cell(value: Any) -> Any:
 def write_csv(path: PathLike, columns: Mapping[str, Any]) -> None:
     """Write equally long columns at full precision. Text that looks like a formula gets a leading quote."""
     values = [
-        c.tolist() if isinstance(c, np.ndarray) and c.dtype.kind in "iuf" else map(_cell, c)
-        for c in columns.values()
+        c.tolist() if isinstance(c, np.ndarray) and c.dtype.kind in "iuf" else map(_cell, c) for c in columns.values()
     ]
     with staged_file(path) as scratch, scratch.open("w", newline="", encoding="utf-8") as stream:
         writer = csv.writer(stream, lineterminator="\n")

@@ -18,9 +18,7 @@ def value_at(name: str, signal: Signal, t: float) -> float:
     try:
         value = float(given)
     except (TypeError, ValueError):
-        raise ValueError(
-            f"{name} is {given!r:.60} at t = {t:g} s; the function must return one number"
-        ) from None
+        raise ValueError(f"{name} is {given!r:.60} at t = {t:g} s; the function must return one number") from None
     if not abs(value) < np.inf:
         raise ValueError(f"{name} is {value} at t = {t:g} s; the function must return finite numbers")
     return value
@@ -56,7 +54,5 @@ def forcing_curve(network: Network, times: Floats, initial: Floats, tol: float) 
         low, high = extremes(values)
         allowed = np.where(active, _FIT_SHARE * tol * (high - low), np.inf)
         curve = fit_curve(sample, knots_of(signals, 0.0, end), (probes, values), lambda _: allowed)
-    places = np.vander(
-        np.linspace(0, 1, 2 * curve.coefficients.shape[1] - 1), curve.coefficients.shape[1], True
-    )
+    places = np.vander(np.linspace(0, 1, 2 * curve.coefficients.shape[1] - 1), curve.coefficients.shape[1], True)
     return curve, *extremes(np.concatenate(places @ curve.coefficients))

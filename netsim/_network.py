@@ -52,9 +52,7 @@ class Bath(Value):
         self._set(
             name=name,
             nodes=members,
-            conductance=floats(
-                f"{label}: conductance", conductance, len(members), "non-negative", infinite=True
-            ),
+            conductance=floats(f"{label}: conductance", conductance, len(members), "non-negative", infinite=True),
             temperature=checked_signal(f"{label}: temperature", temperature),
         )
 

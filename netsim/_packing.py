@@ -37,9 +37,7 @@ class Box(Value):
     origin: Floats
     periodic: tuple[bool, ...]
 
-    def __init__(
-        self, vectors: ArrayLike, origin: ArrayLike = 0.0, periodic: bool | Sequence[bool] = False
-    ) -> None:
+    def __init__(self, vectors: ArrayLike, origin: ArrayLike = 0.0, periodic: bool | Sequence[bool] = False) -> None:
         edges = floats("box vectors", vectors)
         if edges.shape == (3,):
             edges = frozen(np.diag(floats("box lengths", edges, 3, "positive")))
@@ -114,9 +112,7 @@ class Packing(Value):
         )
         for name, values in [("ids", self.ids), ("types", self.types), *self.columns.items()]:
             if values.shape != (count,):
-                raise ValueError(
-                    f"{name!r} has shape {values.shape}; give one value for each of {count} spheres"
-                )
+                raise ValueError(f"{name!r} has shape {values.shape}; give one value for each of {count} spheres")
         ordered = np.sort(self.ids)
         repeated = ordered[1:][ordered[1:] == ordered[:-1]]
         if repeated.size:

@@ -25,11 +25,7 @@ def read(path: PathLike, columns: str | None = None, radius: float | None = None
     with warnings.catch_warnings(action="ignore"):
         table = np.loadtxt(path, ndmin=2)
     names = (columns or ("x y z r" if radius is None else "x y z")).split()
-    if (
-        len(names) != table.shape[1]
-        or not {"x", "y", "z"} <= set(names)
-        or ("r" in names) == (radius is not None)
-    ):
+    if len(names) != table.shape[1] or not {"x", "y", "z"} <= set(names) or ("r" in names) == (radius is not None):
         raise ValueError(
             f"{str(path)!r} has {table.shape[1]} columns; name them all with columns, as in 'x y z r', "
             "or as in 'x y z' together with a radius"

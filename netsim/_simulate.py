@@ -22,9 +22,7 @@ METHODS = ("auto", "rk45", "nystrom")
 def _output_times(times: ArrayLike) -> Floats:
     checked = np.atleast_1d(floats("times", times, None, "non-negative"))
     if checked.ndim != 1 or not 0 < checked.size <= MAX_OUTPUTS:
-        raise ValueError(
-            f"times have shape {checked.shape}; give a list of 1 to {MAX_OUTPUTS:,} output times"
-        )
+        raise ValueError(f"times have shape {checked.shape}; give a list of 1 to {MAX_OUTPUTS:,} output times")
     if (np.diff(checked) < 0).any():
         raise ValueError(f"times must ascend, but {checked[np.argmax(np.diff(checked) < 0) + 1]:g} does not")
     return checked
@@ -86,9 +84,7 @@ def simulate(
     system = System(network)
     forcing, low, high = forcing_curve(network, times, start[system.free] if system.rows else start, tol)
     if 0 < tol * (high - low) < 2 * np.spacing(max(abs(low), abs(high))):
-        warn(
-            f"tol cannot be kept: {tol:g} of a range of {high - low:g} K is below the temperatures' rounding"
-        )
+        warn(f"tol cannot be kept: {tol:g} of a range of {high - low:g} K is below the temperatures' rounding")
     offset = float(np.clip(forcing(times[-1:])[0, 0], low, high)) if network.baths else (low + high) / 2
     shifted = forcing.coefficients.copy()
     shifted[:, 0] -= offset

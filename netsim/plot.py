@@ -47,9 +47,7 @@ def history(result: Result, ax: "Axes | None" = None) -> "Figure":
     (line,) = axes.plot(result.times, result.mean, marker=_marker(result), label="mean")
     if len(result.kept) > 1:
         low, high = result.temperature.min(axis=1), result.temperature.max(axis=1)
-        axes.fill_between(
-            result.times, low, high, color=line.get_color(), alpha=0.15, lw=0, label="coldest to hottest"
-        )
+        axes.fill_between(result.times, low, high, color=line.get_color(), alpha=0.15, lw=0, label="coldest to hottest")
         axes.legend()
     axes.ticklabel_format(axis="y", useOffset=False)
     axes.set_ylabel("temperature (K)")
@@ -135,9 +133,7 @@ def particles(
     discs.set_cmap(discs.get_cmap().with_extremes(bad="0.7"))
     if np.isfinite(colours).any():
         discs.set_clim(np.nanmin(colours), np.nanmax(colours))
-    bar = axes.figure.colorbar(
-        discs, cax=axes.inset_axes((1.03, 0, 0.04 * min(1, axes.get_data_ratio()) ** 0.5, 1))
-    )
+    bar = axes.figure.colorbar(discs, cax=axes.inset_axes((1.03, 0, 0.04 * min(1, axes.get_data_ratio()) ** 0.5, 1)))
     bar.set_label("temperature (K)")
     bar.formatter.set_useOffset(False)
     if isinstance(temperature, Result):

@@ -77,9 +77,7 @@ def _five_deposits(peclet: float, end: int, table: int) -> Plot:
     upper, lower = figure.subfigures(2, 1, squeeze=False, height_ratios=(4, 1))[:, 0]
     panels = upper.subplot_mosaic([["curves", f"{seed}"] for seed in range(5)], width_ratios=(1.7, 1))
     curves, times = panels["curves"], np.linspace(0, end, 201)
-    relax = partial(
-        netsim.simulate, initial=1.0, times=times, method="nystrom", dt=_NYSTROM_STEP, keep="mean"
-    )
+    relax = partial(netsim.simulate, initial=1.0, times=times, method="nystrom", dt=_NYSTROM_STEP, keep="mean")
     height = max(packing.bounds[1, 2] for packing in packings) + 1
     columns = {"time": times}
     for seed, (packing, color) in enumerate(zip(packings, COLORS, strict=False)):
@@ -96,9 +94,7 @@ def _five_deposits(peclet: float, end: int, table: int) -> Plot:
     ours = np.array([[getattr(one, field) for one in found] for field, *_ in _FEATURES])
     left, right = lower.subplots(1, 2, gridspec_kw={"wspace": 0.06})
     _draw_table(left, "These deposits, by seed", ours, first=0)
-    _draw_table(
-        right, f"Kostoglou and Konstandopoulos (2002), Table {table}", np.array(_PUBLISHED[peclet]), 1
-    )
+    _draw_table(right, f"Kostoglou and Konstandopoulos (2002), Table {table}", np.array(_PUBLISHED[peclet]), 1)
     return figure, columns
 
 

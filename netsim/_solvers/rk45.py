@@ -51,9 +51,7 @@ def _combine(y: Floats, h: float, w: Floats, k: Floats, stages: int, out: Floats
             out[i] = y[i] + (w0 * k0[i] + w1 * k1[i] + w2 * k2[i] + w3 * k3[i])
     else:
         for i in range(len(y)):
-            out[i] = y[i] + (
-                w0 * k0[i] + w1 * k1[i] + w2 * k2[i] + w3 * k3[i] + w4 * k4[i] + w5 * k5[i] + w6 * k6[i]
-            )
+            out[i] = y[i] + (w0 * k0[i] + w1 * k1[i] + w2 * k2[i] + w3 * k3[i] + w4 * k4[i] + w5 * k5[i] + w6 * k6[i])
 
 
 @jit

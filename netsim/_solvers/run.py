@@ -37,9 +37,7 @@ class Run:
 
     @property
     def products_per_call(self) -> int:
-        return max(
-            1, int(WORK_PER_CALL / (len(self.system.operator.matrix.weights) + 4 * self.system.size + 50))
-        )
+        return max(1, int(WORK_PER_CALL / (len(self.system.operator.matrix.weights) + 4 * self.system.size + 50)))
 
 
 @jit

@@ -128,5 +128,5 @@ def empty_slices(length: Ints) -> tuple[Slices, NDArray[np.uint64]]:
     sizes = 4 * np.maximum(np.maximum(length[::4], length[1::4]), np.maximum(length[2::4], length[3::4]))
     starts = np.concatenate([[0], np.cumsum(sizes)]).astype(np.uint64)
     columns = np.repeat(np.arange(0, len(length), 4, dtype=np.uint32), sizes)  # Padding reads a near value.
-    cursor = (starts[:-1, None] + np.arange(4, dtype=np.uint64)).ravel()
+    cursor = (starts[:-1, None] + np.arange(4, dtype=np.uint64)).ravel().astype(np.uint64)
     return Slices(starts, columns, np.zeros(len(columns))), cursor

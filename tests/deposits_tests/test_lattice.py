@@ -23,9 +23,7 @@ def sites_of(packing):
 
 def touches(site, taken, width):
     x, z = site
-    return z == 0 or not taken.isdisjoint(
-        [((x + 1) % width, z), ((x - 1) % width, z), (x, z + 1), (x, z - 1)]
-    )
+    return z == 0 or not taken.isdisjoint([((x + 1) % width, z), ((x - 1) % width, z), (x, z + 1), (x, z - 1)])
 
 
 def moves(share):
@@ -104,9 +102,7 @@ def test_walkers_that_jump_land_beside_a_tower_as_the_exact_markov_chain_does(sh
     tables, rng = _first_passage.cumulative_tables(width, share, reach), np.random.default_rng(0)
     seen, site = np.zeros_like(expected), np.zeros((1, 2), np.int64)
     for run in range(runs):
-        walk(
-            site, clearance.copy(), *tables, (1 - share) / 4, rng.random(1000), 0, height, run % width, height
-        )
+        walk(site, clearance.copy(), *tables, (1 - share) / 4, rng.random(1000), 0, height, run % width, height)
         seen[site[0, 1], site[0, 0]] += 1
     possible = expected > 1e-12
     assert chisquare(seen[possible], expected[possible] * runs).pvalue > 1e-3

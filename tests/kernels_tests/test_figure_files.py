@@ -10,9 +10,7 @@ from experiments._figures import _analysis
 def test_files_hold_the_curves(tmp_path, monkeypatch):
     monkeypatch.setattr(_figures, "FIGURES", _analysis.FIGURES)
     _figures.write_figures(tmp_path)
-    modulus, phase, time = (
-        np.genfromtxt(tmp_path / f"figure{i}.csv", delimiter=",", names=True) for i in "345"
-    )
+    modulus, phase, time = (np.genfromtxt(tmp_path / f"figure{i}.csv", delimiter=",", names=True) for i in "345")
     x = 10 ** modulus["log10_omega_over_b_bar"]
     assert_allclose(modulus["modulus_uniform"], 1 / np.hypot(1, x))
     assert_allclose(phase["phase_rad_uniform"], -np.arctan(x))

@@ -31,9 +31,7 @@ def test_slab(reference):
 def test_eigenvalues(reference):
     values = reference["sphere_eigenvalues"]
     assert_allclose(kernels.sphere_eigenvalues(5), values["n0"], 1e-9)
-    assert_allclose(
-        [kernels.sphere_eigenvalues(1, n)[0] for n in (1, 2, 3)], values["first_of_n_1_2_3"], 1e-9
-    )
+    assert_allclose([kernels.sphere_eigenvalues(1, n)[0] for n in (1, 2, 3)], values["first_of_n_1_2_3"], 1e-9)
 
 
 def test_periodic(reference):
@@ -44,6 +42,4 @@ def test_periodic(reference):
 
 def test_step(reference):
     for case in reference["step_response"]["cases"]:
-        assert_allclose(
-            kernels.step_response(case["B_bar"], case["tau"]).shell_mean, case["shell_mean"], 0, 1e-7
-        )
+        assert_allclose(kernels.step_response(case["B_bar"], case["tau"]).shell_mean, case["shell_mean"], 0, 1e-7)

@@ -48,9 +48,7 @@ def test_kernels_start_as_a_half_space():
 def test_periodic_response_is_the_modal_sum():
     b, omega = 0.05, np.array([0, 1e-12, 1e-3, 0.99, 1.01, 30, 1e3])
     uniform, shell = kernels.periodic_response(b, omega)
-    modal = (
-        (1 / (RATES + 1j * omega[:, None])).sum(axis=1) + TAIL - 1j * omega * zeta(4, COUNT + 1.5) / np.pi**4
-    )
+    modal = (1 / (RATES + 1j * omega[:, None])).sum(axis=1) + TAIL - 1j * omega * zeta(4, COUNT + 1.5) / np.pi**4
     assert_allclose(1j * omega * uniform, b * (1 - uniform), atol=1e-16)
     assert_allclose(shell, uniform + 2 / 3 * b * (1 - uniform) * modal, 1e-9)
     assert_allclose(np.angle(kernels.periodic_response(b, 1e200).shell_mean), -np.pi / 4)
@@ -104,9 +102,7 @@ def test_printed_impact_is_equation_21(omega):
         return 1 - np.exp(b * (np.cos(omega * t) - 1) / omega)
 
     integral = quad(lambda t: uta(t) * (kernels.shell_kernel(end - t) - 1), 0, end, epsabs=1e-13)[0]
-    assert_allclose(
-        kernels.impact_response_as_printed(b, omega, end), [uta(end), uta(end) + b * integral], 1e-9
-    )
+    assert_allclose(kernels.impact_response_as_printed(b, omega, end), [uta(end), uta(end) + b * integral], 1e-9)
 
 
 def test_printed_ratio_is_equation_24():

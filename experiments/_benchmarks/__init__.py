@@ -1,0 +1,17 @@
+"""`netsim benchmark`: our times beside the peers', measured in the same run."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from experiments._benchmarks.stepping import stepping
+from netsim._checks import choice
+
+_BENCHMARKS = {"stepping": stepping}
+
+
+def run_benchmarks(names: Sequence[str], bed: Path | None) -> None:
+    chosen = [choice("benchmark", name, _BENCHMARKS) for name in names or _BENCHMARKS]
+    if bed is None:
+        print("Without --bed FILE, the benchmarks on a bed are left out.")
+    for name in chosen:
+        _BENCHMARKS[name](bed)

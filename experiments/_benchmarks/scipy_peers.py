@@ -1,0 +1,36 @@
+"""The same problems as a SciPy user would write them."""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.integrate import solve_ivp
+
+from experiments._benchmarks.problems import Problem
+from netsim._checks import Floats, Ints
+
+
+def jacobian(problem: Problem) -> tuple[Any, Ints]:
+    """-K / C on the particles that are not held, and their indices."""
+    network = problem.network
+    joined = sparse.coo_array((network.conductance, network.edges.T), shape=(len(network),) * 2).tocsr()
+    joined = joined + joined.T
+    matrix = sparse.diags_array(1 / network.capacity) @ (joined - sparse.diags_array(joined.sum(axis=1)))
+    free = np.setdiff1d(np.arange(len(network)), network.baths[0].nodes)
+    return matrix.tocsr()[free][:, free], free
+
+
+def with_held(problem: Problem, free: Ints, temperature: Floats) -> Floats:
+    full = np.zeros((len(temperature), len(problem.network)))
+    full[:, free] = temperature
+    return full
+
+
+def ivp(problem: Problem, method: str, tol: float) -> Floats:
+    matrix, free = jacobian(problem)
+    extra = {"jac": matrix.tocsc()} if method == "BDF" else {}
+    span = (0, problem.times[-1])
+    solution = solve_ivp(
+        lambda _, y: matrix @ y, span, np.ones(len(free)), method, problem.times, rtol=tol, atol=tol, **extra
+    )
+    return with_held(problem, free, solution.y.T)

@@ -1,0 +1,94 @@
+"""One table of a case file, with errors that say where they are."""
+
+import inspect
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+from netsim._checks import choice
+
+T = TypeVar("T")
+
+
+class _Located(ValueError):
+    """An error that already names its table."""
+
+
+class Section:
+    """A TOML table and its dotted name."""
+
+    def __init__(self, name: str, values: object) -> None:
+        if not isinstance(values, Mapping):
+            raise _Located(f"{name} must be a table, written [{name}], not {values!r:.60}")
+        self.name, self.values = name, dict(values)
+
+    def __contains__(self, key: str) -> bool:
+        return key in self.values
+
+    def __getitem__(self, key: str) -> Any:
+        if key not in self.values:
+            raise self.error(f"{key} is missing; add it")
+        return self.values[key]
+
+    def get(self, key: str, default: Any = None) -> Any:
+        return self.values.get(key, default)
+
+    def error(self, message: str) -> ValueError:
+        return _Located(f"[{self.name}] {message}" if self.name else message)
+
+    @contextmanager
+    def blamed(self) -> Iterator[None]:
+        """Name this table in any ValueError from the block."""
+        try:
+            yield
+        except _Located:
+            raise
+        except ValueError as error:
+            raise self.error(str(error)) from None
+
+    def allow(self, keys: Iterable[str]) -> "Section":
+        known = list(keys)
+        with self.blamed():
+            for key in self.values:
+                choice("key" if self.name else "table", key, known)
+        return self
+
+    def one_of(self, *keys: str) -> str:
+        """The one of several exclusive keys that is given."""
+        given = [key for key in keys if key in self.values]
+        if len(given) != 1:
+            raise self.error(f"needs exactly one of {', '.join(keys)}, but has {' and '.join(given) or 'none'}")
+        return given[0]
+
+    def text(self, key: str) -> str:
+        if not isinstance(self[key], str):
+            raise self.error(f"{key} must be text in quotes, not {self[key]!r:.60}")
+        return self[key]
+
+    def flag(self, key: str, default: bool = False) -> bool:
+        if not isinstance(self.get(key, default), bool):
+            raise self.error(f"{key} must be true or false, not {self[key]!r:.60}")
+        return self.get(key, default)
+
+    def child(self, key: str) -> "Section":
+        """A table inside this one; an empty one if it is absent."""
+        return Section(f"{self.name}.{key}".lstrip("."), self.values.get(key, {}))
+
+    def children(self, key: str) -> dict[str, "Section"]:
+        """The named tables [key.NAME]."""
+        parent = self.child(key)
+        for name, value in parent.values.items():
+            if not isinstance(value, Mapping):
+                raise parent.error(f"holds named tables, as in [{parent.name}.NAME]; move {name!r} into one")
+        return {name: parent.child(name) for name in parent.values}
+
+    def pick(self, keys: Iterable[str]) -> dict[str, Any]:
+        return {key: self.values[key] for key in keys if key in self.values}
+
+    def call(self, function: Callable[..., T], also: Iterable[str] = (), **fixed: Any) -> T:
+        """Call a function with this table's keys as its arguments. The keys in `also` are the caller's."""
+        parameters = {k: p for k, p in inspect.signature(function).parameters.items() if k not in fixed}
+        self.allow([*parameters, *also])
+        needed = {key: self[key] for key, p in parameters.items() if p.default is p.empty}
+        with self.blamed():
+            return function(**{**self.pick(parameters), **needed, **fixed})

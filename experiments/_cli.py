@@ -1,0 +1,100 @@
+"""The `netsim` command. Each subcommand imports what it needs when it runs."""
+
+import argparse
+import shutil
+import sys
+from collections.abc import Callable, Sequence
+from importlib import metadata
+from pathlib import Path
+
+import netsim
+from experiments._case import load_case
+from experiments._report import collected_warnings, show
+from netsim._files import printable, staged
+
+Command = Callable[[argparse.Namespace, list[str]], int | None]
+EXAMPLES = Path(__file__).parent / "cases"
+
+
+def _run(args: argparse.Namespace, warnings: list[str]) -> None:
+    from experiments._run import run_case
+
+    summary = run_case(load_case(args.case), args.out, warnings)
+    show({**{key: value for key, value in summary.items() if key != "format_version"}, "written to": args.out})
+
+
+def _info(args: argparse.Namespace, warnings: list[str]) -> None:
+    from experiments._info import inspect_packing
+
+    packing = netsim.read(args.file, args.columns, args.radius, args.frame)
+    show({**inspect_packing(packing, args.gap), "warnings": warnings}, machine=args.json)
+
+
+def _figures(args: argparse.Namespace, _: list[str]) -> None:
+    from experiments._figures import write_figures
+
+    write_figures(args.out)
+    show({"written to": args.out})
+
+
+def _examples(args: argparse.Namespace, _: list[str]) -> None:
+    cases = sorted(EXAMPLES.glob("*.toml"))
+    for case in cases:
+        if (args.out / case.name).exists() and (args.out / case.name).read_bytes() != case.read_bytes():
+            raise ValueError(f"{str(args.out / case.name)!r} exists and differs; choose another folder")
+    with staged(args.out) as folder:
+        for case in cases:
+            shutil.copyfile(case, folder / case.name)
+    show({printable(args.out / c.name): c.read_text("utf-8").splitlines()[0].lstrip("# ") for c in cases})
+
+
+def _benchmark(args: argparse.Namespace, _: list[str]) -> None:
+    from experiments._benchmarks import run_benchmarks
+
+    run_benchmarks(args.names, args.bed)
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="netsim", description="Heat conduction in networks of spheres.")
+    parser.add_argument("--version", action="version", version=metadata.version("netsim-thermal"))
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    def command(action: Command, purpose: str, *shared: str) -> argparse.ArgumentParser:
+        sub = commands.add_parser(action.__name__.lstrip("_"), help=purpose, description=purpose)
+        sub.set_defaults(action=action)
+        if "case" in shared:
+            sub.add_argument("case", type=Path, metavar="CASE.toml", help="the case file")
+        if "out" in shared:
+            sub.add_argument("--out", type=Path, required=True, metavar="DIR", help="the folder to write to")
+        if "json" in shared:
+            sub.add_argument("--json", action="store_true", help="print JSON at full precision")
+        return sub
+
+    command(_run, "simulate a case, and write tables, a summary and plots", "case", "out")
+    sub = command(_info, "check a packing's file", "json")
+    sub.add_argument("file", type=Path, metavar="FILE", help="the packing")
+    sub.add_argument("--columns", help='the names of the columns, as in "x y z r"')
+    sub.add_argument("--radius", type=float, help="every sphere's radius, in the file's unit")
+    sub.add_argument("--frame", type=int, default=-1, help="the frame, from 0; the last by default")
+    sub.add_argument("--gap", type=float, help="the widest gap that counts as touching, in radii")
+    command(_examples, "copy the example cases", "out")
+    command(_figures, "compute the papers' figures", "out")
+    sub = command(_benchmark, "time netsim beside its peers")
+    sub.add_argument("names", nargs="*", metavar="NAME", help="the benchmarks to run; all by default")
+    sub.add_argument("--bed", type=Path, metavar="FILE", help="an x y z r table of a bed on a floor at z = 0")
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command. Bad input gives 2, and Ctrl-C 130."""
+    args = _parser().parse_args(argv)
+    try:
+        with collected_warnings() as warnings:
+            return args.action(args, warnings) or 0
+    except (ValueError, OSError, MemoryError) as error:
+        reason = "out of memory; try fewer particles or outputs" if isinstance(error, MemoryError) else error
+        print(f"netsim: error: {printable(reason)}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("netsim: interrupted", file=sys.stderr)
+        return 130

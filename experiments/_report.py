@@ -1,0 +1,52 @@
+"""What the commands say: collected warnings, and facts as text or JSON."""
+
+import json
+import sys
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+from netsim._files import printable
+
+
+@contextmanager
+def collected_warnings(*, shown: bool = True) -> Iterator[list[str]]:
+    """Yield a list that gathers each distinct warning, which is also printed as it comes."""
+    messages: list[str] = []
+
+    def collect(message: Warning | str, *_: Any, **__: Any) -> None:
+        if str(message) not in messages:
+            messages.append(str(message))
+            if shown:
+                print(f"netsim: warning: {printable(message)}", file=sys.stderr)
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", UserWarning)
+        warnings.showwarning = collect
+        yield messages
+
+
+def as_json(facts: Mapping[str, Any]) -> str:
+    return json.dumps(facts, indent=2, allow_nan=False) + "\n"
+
+
+def _words(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return ", ".join(f"{printable(key)} {_words(item)}" for key, item in value.items())
+    if isinstance(value, list | tuple):
+        return "[" + ", ".join(map(_words, value)) + "]"
+    if value is None:
+        return "none"
+    return f"{value:.7g}" if isinstance(value, float) else printable(value)
+
+
+def show(facts: Mapping[str, Any], *, machine: bool = False) -> None:
+    """Print facts as JSON, or one to a line. Warnings were printed when they arose."""
+    if machine:
+        print(as_json(facts), end="")
+        return
+    width = max(map(len, facts))
+    for key, value in facts.items():
+        if key != "warnings":
+            print(f"{key:<{width}}  {_words(value)}")

@@ -1,0 +1,59 @@
+"""`netsim run`: a case's tables, summary and plots."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import netsim
+from experiments._case import Case
+from experiments._report import as_json
+from netsim._checks import warn
+from netsim._contacts import label_clusters
+from netsim._files import staged, write_csv
+
+_FORMAT_VERSION = 1
+_MOST_KEPT = 3e7  # Larger runs keep only the mean, unless an output needs more.
+
+
+def save_plot(path: Path, draw: Callable[..., Any], *arguments: Any) -> None:
+    from matplotlib.figure import Figure
+
+    draw(*arguments, Figure(figsize=(6.4, 4.4), layout="constrained").add_subplot()).savefig(path, dpi=130)
+
+
+def _tables(packing: netsim.Packing, result: netsim.Result, folder: Path) -> None:
+    flows = {f"heat_flow_{name}": flow for name, flow in result.heat_flow.items()}
+    write_csv(folder / "history.csv", {"time": result.times, "mean": result.mean, **flows})
+    centres = dict(zip("xyz", packing.positions.T, strict=True))
+    write_csv(
+        folder / "particles.csv",
+        {"id": packing.ids, **centres, "radius": packing.radii, "temperature": result.final},
+    )
+
+
+def run_case(case: Case, out: Path, warnings: list[str]) -> dict[str, Any]:
+    """Simulate, write the outputs together or not at all, and return the summary."""
+    with staged(out) as folder:
+        result = case.run(keep="all" if len(case.times) * len(case.packing) <= _MOST_KEPT else "mean")
+        network = case.network
+        unreached = int((~network.reached()).sum())
+        if network.baths and unreached:
+            warn(f"no wall can reach {unreached:,} of the {len(network):,} particles; they still count in the mean")
+        _tables(case.packing, result, folder)
+        save_plot(folder / "history.png", netsim.plot.history, result)
+        save_plot(folder / "particles.png", netsim.plot.particles, case.packing, result)
+        summary = {
+            "format_version": _FORMAT_VERSION,
+            "particles": len(network),
+            "contacts": len(case.contacts),
+            "clusters": int(label_clusters(len(network), case.contacts.pairs).max()) + 1,
+            "unreached": unreached,
+            "method": result.method,
+            "tol": result.tol,
+            "end": float(result.times[-1]),
+            "final_mean": float(result.mean[-1]),
+            "energy_error": result.energy_error,
+            "warnings": warnings,
+        }
+        (folder / "summary.json").write_text(as_json(summary), encoding="utf-8")
+    return summary
