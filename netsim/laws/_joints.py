@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from netsim._checks import Floats, Ints, floats
+from netsim._checks import Bools, Floats, Ints, floats
 from netsim._materials import Material
 from netsim._packing import Value
 
@@ -23,12 +23,16 @@ class MaterialMap:
     def take(self, chosen: Any) -> "MaterialMap":
         return MaterialMap(self.materials, self.labels, self.index[chosen])
 
-    def values(self, name: str, needed_by: str) -> Floats:
+    def values(self, name: str, needed_by: str, default: ArrayLike | None = None) -> Floats:
+        """A property of each. Where it is missing, `default` stands in, unless that is None or NaN."""
         table = np.array([getattr(material, name) for material in self.materials], dtype=float)
         values = table[self.index]
-        if np.isnan(table).any() and np.isnan(values).any():
-            label = self.labels[self.index[np.argmax(np.isnan(values))]]
-            raise ValueError(f"{label} has no {name}, which {needed_by} needs; add it")
+        if np.isnan(table).any():
+            if default is not None:
+                values = np.where(np.isnan(values), default, values)
+            if np.isnan(values).any():
+                label = self.labels[self.index[np.argmax(np.isnan(values))]]
+                raise ValueError(f"{label} has no {name}, which {needed_by} needs; add it")
         return values
 
 
@@ -42,6 +46,9 @@ class Joints(Value):
         material1: The first body's material.
         material2: The second's; the same where omitted.
         overlap: The sum of the radii less the distance between the centres, in m; negative across a gap.
+        force: The normal force in N, if it is known.
+        face_area: The area of the pair's Voronoi face in m^2, if it is known.
+        touching: Whether the bodies are in contact; by default wherever the overlap is not negative.
     """
 
     radius1: Floats
@@ -49,6 +56,9 @@ class Joints(Value):
     material1: MaterialMap
     material2: MaterialMap
     overlap: Floats
+    force: Floats | None
+    face_area: Floats | None
+    touching: Bools
 
     def __init__(
         self,
@@ -58,9 +68,12 @@ class Joints(Value):
         material2: Material | MaterialMap | None = None,
         *,
         overlap: ArrayLike = 0.0,
+        force: ArrayLike | None = None,
+        face_area: ArrayLike | None = None,
+        touching: ArrayLike | None = None,
     ) -> None:
-        sizes = [np.size(value) for value in (radius1, radius2, overlap) if np.ndim(value)]
-        size = max(sizes, default=1)
+        arrays = [value for value in (radius1, radius2, overlap, force, face_area) if value is not None]
+        size = max((np.size(value) for value in arrays if np.ndim(value)), default=1)
 
         def mapped(material: object, label: str) -> MaterialMap:
             if isinstance(material, Material):
@@ -75,13 +88,29 @@ class Joints(Value):
             material1=mapped(material1, "the first material"),
             material2=mapped(material1 if material2 is None else material2, "the second material"),
             overlap=floats("overlap", overlap, size),
+            force=None if force is None else floats("force", force, size, "non-negative"),
+            face_area=None if face_area is None else floats("face_area", face_area, size, "non-negative"),
         )
+        self._set(touching=np.broadcast_to(np.asarray(self.overlap >= 0 if touching is None else touching, bool), size))
 
     def __len__(self) -> int:
         return len(self.radius1)
 
     def __repr__(self) -> str:
         return f"<Joints: {len(self):,}>"
+
+    def take(self, chosen: Any) -> "Joints":
+        """The joints that a mask, a slice or an array of indices selects."""
+        return Joints(
+            self.radius1[chosen],
+            self.radius2[chosen],
+            self.material1.take(chosen),
+            self.material2.take(chosen),
+            overlap=self.overlap[chosen],
+            force=None if self.force is None else self.force[chosen],
+            face_area=None if self.face_area is None else self.face_area[chosen],
+            touching=self.touching[chosen],
+        )
 
     def properties(self, name: str, needed_by: str = "the contact law") -> tuple[Floats, Floats]:
         """A material property of the first and of the second bodies. A missing one is an error."""
@@ -92,6 +121,25 @@ class Joints(Value):
         """The harmonic mean 2 k1 k2 / (k1 + k2), in W/(m K)."""
         k1, k2 = self.properties("conductivity")
         return 2 / (1 / k1 + 1 / k2)
+
+    @property
+    def elastic_modulus(self) -> Floats:
+        """E', with 1/E' = (1 - nu1^2)/E1 + (1 - nu2^2)/E2, in Pa. A wall without a modulus is rigid."""
+        compliance = np.zeros(len(self))
+        for material, radius in ((self.material1, self.radius1), (self.material2, self.radius2)):
+            modulus = material.values(
+                "youngs_modulus", "an elastic contact", np.where(np.isinf(radius), np.inf, np.nan)
+            )
+            poisson = material.values("poisson_ratio", "an elastic contact", np.where(np.isinf(modulus), 0, np.nan))
+            compliance += (1 - poisson**2) / modulus
+        return 1 / compliance
+
+    @property
+    def load(self) -> Floats:
+        """The normal force in N: `force` if it is known, else Hertz's for the overlap; 0 where not touching."""
+        if self.force is not None:
+            return self.force * self.touching
+        return 4 / 3 * self.elastic_modulus * self.hertz_radius**3 / self.reduced_radius
 
     @property
     def reduced_radius(self) -> Floats:
@@ -112,7 +160,9 @@ class Joints(Value):
 
     @property
     def hertz_radius(self) -> Floats:
-        """The radius of an elastic contact with this overlap, sqrt(overlap x reduced radius), in m."""
+        """The radius of an elastic contact in m: under `force` if it is known, else sqrt(overlap x reduced radius)."""
+        if self.force is not None:
+            return np.cbrt(0.75 * self.load * self.reduced_radius / self.elastic_modulus)
         return np.sqrt(np.maximum(self.overlap, 0) * self.reduced_radius)
 
 
