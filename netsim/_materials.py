@@ -1,26 +1,66 @@
 """What the particles and walls are made of."""
 
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass, fields
 
-from netsim._checks import number
+from netsim._checks import Sign, number
 from netsim._packing import Value
 
+_SIGNS: dict[str, Sign] = {"poisson_ratio": "any", "hardness_exponent": "any", "roughness": "non-negative"}
+_MAY_BE_INFINITE = ("conductivity", "youngs_modulus", "microhardness")
 
-@dataclass(frozen=True)
+
+@dataclass(frozen=True, repr=False)
 class Material(Value):
-    """A solid. Give the properties that your contact law needs; a missing one is named when it is wanted.
+    """A solid and its surface. Give the properties that your contact law needs; a missing one is named when wanted.
+
+    Roughness and slope are those of this one surface: a joint takes the root sum of squares of its two, and the
+    hardness of the softer body. A wall that states none of these is rigid, smooth and harder than the spheres.
 
     Args:
         conductivity: W/(m K).
         density: kg/m^3.
         heat_capacity: J/(kg K).
+        youngs_modulus: Pa.
+        poisson_ratio: Above -1 and at most 0.5.
+        roughness: The root mean square height of the asperities in m; 0 for a smooth surface.
+        slope: Their mean absolute slope; typically 0.03 to 0.3.
+        microhardness: c1 in Pa, where the Vickers hardness is c1 (indentation diagonal / 1 micrometre)^c2.
+        hardness_exponent: c2, typically -0.3 to 0. The default makes c1 the hardness at every scale.
+        brinell_hardness: Pa (a Brinell number times 9.81e6). Estimates c1 and c2 of a metal, instead of giving them.
+        molar_mass: kg/mol. Estimates how well a gas accommodates to the surface.
     """
 
     conductivity: float | None = None
     density: float | None = None
     heat_capacity: float | None = None
+    _: KW_ONLY
+    youngs_modulus: float | None = None
+    poisson_ratio: float | None = None
+    roughness: float | None = None
+    slope: float | None = None
+    microhardness: float | None = None
+    hardness_exponent: float = 0.0
+    brinell_hardness: float | None = None
+    molar_mass: float | None = None
 
     def __post_init__(self) -> None:
-        for name in ("conductivity", "density", "heat_capacity"):
-            if (value := getattr(self, name)) is not None:
-                self._set(**{name: number(name, value, "positive", infinite=name == "conductivity")})
+        for field in fields(self):
+            name, value = field.name, getattr(self, field.name)
+            if value is not None or field.default is not None:
+                sign = "non-negative" if name == "slope" and self.roughness == 0 else _SIGNS.get(name, "positive")
+                self._set(**{name: number(name, value, sign, infinite=name in _MAY_BE_INFINITE)})
+        if self.poisson_ratio is not None and not -1 < self.poisson_ratio <= 0.5:
+            raise ValueError(f"poisson_ratio is {self.poisson_ratio:g}; it must be above -1 and at most 0.5")
+        if not -1 < self.hardness_exponent < 1:
+            raise ValueError(f"hardness_exponent is {self.hardness_exponent:g}; it must lie between -1 and 1")
+        if self.brinell_hardness is not None and (self.microhardness is not None or self.hardness_exponent):
+            raise ValueError("brinell_hardness stands for microhardness and hardness_exponent; give it or them")
+        for name in ("youngs_modulus", "microhardness", "brinell_hardness"):
+            if (value := getattr(self, name)) is not None and value < 1e3:
+                raise ValueError(f"{name} is {value:g} Pa, softer than a gel; give it in Pa, not in MPa or GPa")
+        if self.molar_mass is not None and self.molar_mass >= 1:
+            raise ValueError(f"molar_mass is {self.molar_mass:g}; give it in kg/mol, below 1 (iron has 0.05585)")
+
+    def __repr__(self) -> str:
+        given = (f"{f.name}={value!r}" for f in fields(self) if (value := getattr(self, f.name)) != f.default)
+        return f"Material({', '.join(given)})"
