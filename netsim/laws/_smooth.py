@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 
 from netsim._checks import Floats, choice, number
+from netsim.laws._gaps import check_gas, gap_conductance
+from netsim.laws._gas import Gas
 from netsim.laws._joints import Conductance, Joints
 
 
@@ -17,6 +19,8 @@ class Smooth:
         radius: Where a comes from: "overlap", the circle in which the surfaces intersect (the default), or
             "hertz", sqrt(overlap x r1 r2 / (r1 + r2)).
         radius_ratio: Gives every contact this share of its smaller sphere's radius instead.
+        gas: Adds conduction through this gas, in parallel; a vacuum by default.
+        gas_rule: How far each gas path reaches: "voronoi", "sc" or "fcc", as in `gap_conductance`.
 
     >>> from netsim import Material
     >>> Smooth(radius_ratio=0.05)(Joints(1e-3, 1e-3, Material(conductivity=2))).total
@@ -25,8 +29,11 @@ class Smooth:
 
     radius: str | None = None
     radius_ratio: float | None = None
+    gas: Gas | None = None
+    gas_rule: str = "voronoi"
 
     def __post_init__(self) -> None:
+        check_gas(self.gas, self.gas_rule)
         if self.radius is not None:
             choice("contact radius", self.radius, ("overlap", "hertz"))
         if self.radius_ratio is not None:
@@ -35,11 +42,17 @@ class Smooth:
             if number("radius_ratio", self.radius_ratio, "positive") > 1:
                 raise ValueError(f"radius_ratio is {self.radius_ratio:g}; it must be at most 1")
 
+    @property
+    def needs_neighbours(self) -> bool:
+        """Whether the law wants the Voronoi neighbours too, with their faces' areas."""
+        return self.gas is not None and self.gas.pressure > 0 and self.gas_rule == "voronoi"
+
     def _radius(self, joints: Joints) -> Floats:
         if self.radius_ratio is not None:
             return self.radius_ratio * joints.smaller_radius
         return joints.hertz_radius if self.radius == "hertz" else joints.circle_radius
 
     def __call__(self, joints: Joints) -> Conductance:
-        radius = self._radius(joints)
-        return Conductance(2 * joints.conductivity * radius, radius=radius)
+        radius = self._radius(joints) * joints.touching
+        gas = 0.0 if self.gas is None else gap_conductance(joints, self.gas, radius, self.gas_rule)
+        return Conductance(2 * joints.conductivity * radius, gas, radius)
