@@ -1,12 +1,12 @@
-"""The figures of Kostoglou and Konstandopoulos (2002), recomputed.
+"""The papers' figures, recomputed.
 
 A figure is a function without arguments that returns a Matplotlib figure and its CSV columns.
 """
 
-from experiments._figures import _analysis, _relaxation
+from experiments._figures import _analysis, _composites, _relaxation
 from netsim._files import PathLike, staged, write_csv
 
-FIGURES = {**_analysis.FIGURES, **_relaxation.FIGURES}
+FIGURES = {**_analysis.FIGURES, **_relaxation.FIGURES, **_composites.FIGURES}
 
 
 def write_figures(folder: PathLike) -> None:
