@@ -1,8 +1,46 @@
 """Contact laws. A law is any function from `Joints` to their conductances in W/K."""
 
+from netsim.laws._asperities import approximate_erfcinv, microcontact_resistance, microgap_resistance
+from netsim.laws._cells import cell_conductivity, fcc_side_resistance
 from netsim.laws._gaps import gap_conductance, macrogap
 from netsim.laws._gas import Gas, accommodation_coefficient
 from netsim.laws._joints import Conductance, Joints
+from netsim.laws._mechanics import (
+    brinell_coefficients,
+    hertz_contact,
+    microhardness,
+    peak_pressure_ratio,
+    pressure_profile,
+)
+from netsim.laws._rough import Rough, RoughContact
+from netsim.laws._shells import Layered, Shell, WithResistance, plane_resistance, shell_resistance
 from netsim.laws._smooth import Smooth
+from netsim.laws._spreading import spreading_factor
 
-__all__ = ["Conductance", "Gas", "Joints", "Smooth", "accommodation_coefficient", "gap_conductance", "macrogap"]
+__all__ = [
+    "Conductance",
+    "Gas",
+    "Joints",
+    "Layered",
+    "Rough",
+    "RoughContact",
+    "Shell",
+    "Smooth",
+    "WithResistance",
+    "accommodation_coefficient",
+    "approximate_erfcinv",
+    "brinell_coefficients",
+    "cell_conductivity",
+    "fcc_side_resistance",
+    "gap_conductance",
+    "hertz_contact",
+    "macrogap",
+    "microcontact_resistance",
+    "microgap_resistance",
+    "microhardness",
+    "peak_pressure_ratio",
+    "plane_resistance",
+    "pressure_profile",
+    "shell_resistance",
+    "spreading_factor",
+]

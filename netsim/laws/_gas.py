@@ -86,7 +86,7 @@ def _from_coolprop(name: str, pressure: float, temperature: float) -> dict[str, 
         state.update(CoolProp.PT_INPUTS, max(pressure, 1.0), temperature)  # Below 1 Pa nothing changes.
         found = dict(
             conductivity=number("conductivity", state.conductivity(), "positive"),
-            heat_capacity_ratio=state.cpmass() / state.cvmass(),
+            heat_capacity_ratio=state.cp0molar() / (state.cp0molar() - _GAS_CONSTANT),  # The ideal gas's.
             prandtl=number("prandtl", state.Prandtl(), "positive"),
             molar_mass=state.molar_mass(),
             viscosity=state.viscosity(),
