@@ -23,6 +23,12 @@ def _run(args: argparse.Namespace, warnings: list[str]) -> None:
     show({**{key: value for key, value in summary.items() if key != "format_version"}, "written to": args.out})
 
 
+def _conductivity(args: argparse.Namespace, warnings: list[str]) -> None:
+    found = load_case(args.case).conductivity(args.axis, args.area)
+    tensor = None if found.tensor is None else found.tensor.tolist()
+    show({**vars(found), "tensor": tensor, "warnings": warnings}, machine=args.json)
+
+
 def _info(args: argparse.Namespace, warnings: list[str]) -> None:
     from experiments._info import inspect_packing
 
@@ -71,6 +77,9 @@ def _parser() -> argparse.ArgumentParser:
         return sub
 
     command(_run, "simulate a case, and write tables, a summary and plots", "case", "out")
+    sub = command(_conductivity, "compute a case's effective conductivity, in W/(m K)", "case", "json")
+    sub.add_argument("--axis", choices=["x", "y", "z"], default="z", help="the direction of heat flow; z by default")
+    sub.add_argument("--area", type=float, help="the cross-section in m^2; by default the box's")
     sub = command(_info, "check a packing's file", "json")
     sub.add_argument("file", type=Path, metavar="FILE", help="the packing")
     sub.add_argument("--columns", help='the names of the columns, as in "x y z r"')

@@ -3,6 +3,7 @@
 from netsim import laws, plot
 from netsim._assemble import build_network
 from netsim._checks import ModelWarning
+from netsim._conductivity import Conductivity, effective_conductivity
 from netsim._contacts import Contacts, find_contacts
 from netsim._curves import Table
 from netsim._materials import Material
@@ -11,23 +12,30 @@ from netsim._packing import Box, Packing
 from netsim._read import read
 from netsim._result import Result
 from netsim._simulate import simulate
+from netsim._steady import Steady, steady
 from netsim._walls import Wall
+from netsim.laws._gas import Gas
 
 __all__ = [
     "Bath",
     "Box",
+    "Conductivity",
     "Contacts",
+    "Gas",
     "Material",
     "ModelWarning",
     "Network",
     "Packing",
     "Result",
+    "Steady",
     "Table",
     "Wall",
     "build_network",
+    "effective_conductivity",
     "find_contacts",
     "laws",
     "plot",
     "read",
     "simulate",
+    "steady",
 ]

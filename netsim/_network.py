@@ -12,7 +12,7 @@ from netsim._contacts import label_clusters
 from netsim._packing import Value
 
 if TYPE_CHECKING:
-    from netsim._assemble import Geometry
+    from netsim._geometry import Geometry
 
 Signal = float | Callable[[float], float]
 

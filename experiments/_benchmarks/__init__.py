@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from experiments._benchmarks.large import law, steady
 from experiments._benchmarks.stepping import stepping
 from netsim._checks import choice
 
-_BENCHMARKS = {"stepping": stepping}
+_BENCHMARKS = {"stepping": stepping, "law": law, "steady": steady}
 
 
 def run_benchmarks(names: Sequence[str], bed: Path | None) -> None:

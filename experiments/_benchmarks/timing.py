@@ -1,7 +1,11 @@
-"""Timing, and the tables in which benchmarks report."""
+"""Timing, memory, and the tables in which benchmarks report."""
 
+import re
 import time
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from pathlib import Path
 from typing import TypeVar
 
 T = TypeVar("T")
@@ -17,6 +21,19 @@ def timed(work: Callable[[], T], *, budget: float = 3.0) -> tuple[float, T]:
         if time.perf_counter() - began > budget:
             break
     return best, value
+
+
+def _with_peak(work: Callable[[], T]) -> tuple[T, float]:
+    value = work()
+    status = Path("/proc/self/status")
+    peak = re.search(r"VmHWM:\s*(\d+)", status.read_text()) if status.exists() else None
+    return value, int(peak[1]) * 1024 / 1e9 if peak else float("nan")
+
+
+def in_fresh_process(work: Callable[[], T]) -> tuple[T, float]:
+    """The value of a module-level function, and its process's peak memory in GB (NaN outside Linux)."""
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        return pool.submit(_with_peak, work).result()
 
 
 def heading(text: str) -> None:

@@ -16,7 +16,7 @@ from netsim._checks import Floats, choice, floats, integer, number
 from netsim._files import PathLike
 from netsim._limits import MAX_OUTPUTS
 
-_TABLES = ("particles", "material", "materials", "contact", "walls", "run")
+_TABLES = ("particles", "material", "materials", "contact", "gas", "shells", "walls", "run")
 _SOLVER_KEYS = ("method", "tol", "dt")
 _RUN_KEYS = ("initial", "times", "end", "outputs", "spacing", "start", *_SOLVER_KEYS)
 
@@ -34,7 +34,7 @@ class Case:
         self._folder = Path(folder)
         self._run = self._root.child("run").allow(_RUN_KEYS)
         self._materials = load_materials(self._root)
-        self._law = load_law(self._root.child("contact"))
+        self._law = load_law(self._root)
         self._walls = [load_wall(name, section) for name, section in self._root.children("walls").items()]
 
     @cached_property
@@ -50,7 +50,16 @@ class Case:
     @cached_property
     def network(self) -> netsim.Network:
         """The thermal network."""
-        return netsim.build_network(self.packing, self._materials, self._law, self._walls, contacts=self.contacts)
+        return netsim.build_network(self.packing, self._materials, self._law, self._walls, **self._joining())
+
+    def _joining(self) -> dict[str, Any]:
+        return {"contacts": self.contacts, **self._root.child("contact").pick(["force", "pressure"])}
+
+    def conductivity(self, axis: str = "z", area: float | None = None) -> netsim.Conductivity:
+        """The packing's effective conductivity. The walls and [run] play no part."""
+        return netsim.effective_conductivity(
+            self.packing, self._materials, self._law, axis, area=area, **self._joining()
+        )
 
     @cached_property
     def times(self) -> Floats:

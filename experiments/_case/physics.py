@@ -1,15 +1,23 @@
-"""The tables that turn a packing into a network: materials, the contact law and walls."""
+"""The tables that turn a packing into a network: materials, the contact law, gas, shells and walls."""
 
+from collections.abc import Callable
 from dataclasses import fields
 
 import netsim
 from experiments._case.section import Section
-from netsim._assemble import Materials
 from netsim._checks import choice, floats, number
+from netsim._geometry import Materials
 from netsim._network import Signal
 from netsim.laws._joints import Law
 
 _MATERIAL_KEYS = [field.name for field in fields(netsim.Material)]
+_MODELS: dict[str, Callable[..., Law]] = {"smooth": netsim.laws.Smooth, "rough": netsim.laws.Rough}
+
+
+def _material(section: Section) -> netsim.Material:
+    """The material keys of a table that also has others."""
+    with section.blamed():
+        return netsim.Material(**section.pick(_MATERIAL_KEYS))
 
 
 def load_materials(case: Section) -> Materials:
@@ -25,10 +33,19 @@ def load_materials(case: Section) -> Materials:
     return materials
 
 
-def load_law(section: Section) -> Law:
+def _shell(section: Section) -> netsim.laws.Shell:
+    return section.call(netsim.laws.Shell, also=_MATERIAL_KEYS, material=_material(section))
+
+
+def load_law(case: Section) -> Law:
+    section = case.child("contact")
+    gas = case.child("gas").call(netsim.Gas) if "gas" in case else None
     with section.blamed():
-        choice("model", section.get("model", "smooth"), ["smooth"])
-    return section.call(netsim.laws.Smooth, also=["model", "gap"])
+        model = _MODELS[choice("model", section.get("model", "smooth"), _MODELS)]
+        law = section.call(model, also=["model", "gap", "force", "pressure", "resistance", "hollow"], gas=gas)
+        if "shells" in case or section.flag("hollow"):
+            law = netsim.laws.Layered(law, [_shell(shell) for shell in case.rows("shells")], section.flag("hollow"))
+        return netsim.laws.WithResistance(law, section["resistance"]) if "resistance" in section else law
 
 
 def _temperature(section: Section) -> Signal:
@@ -44,6 +61,5 @@ def _temperature(section: Section) -> Signal:
 def load_wall(name: str, section: Section) -> netsim.Wall:
     section.allow(["side", "position", "held", "temperature", "times", "temperatures", *_MATERIAL_KEYS])
     with section.blamed():
-        material = netsim.Material(**section.pick(_MATERIAL_KEYS))
         placement = section.pick(["position", "held"])
-        return netsim.Wall(name, section["side"], _temperature(section), material=material, **placement)
+        return netsim.Wall(name, section["side"], _temperature(section), material=_material(section), **placement)

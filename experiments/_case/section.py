@@ -82,6 +82,12 @@ class Section:
                 raise parent.error(f"holds named tables, as in [{parent.name}.NAME]; move {name!r} into one")
         return {name: parent.child(name) for name in parent.values}
 
+    def rows(self, key: str) -> list["Section"]:
+        """The repeated tables [[key]]."""
+        if not isinstance(self.get(key, []), list):
+            raise self.error(f"{key} is a list of tables; write each as [[{key}]]")
+        return [Section(key, row) for row in self.get(key, [])]
+
     def pick(self, keys: Iterable[str]) -> dict[str, Any]:
         return {key: self.values[key] for key in keys if key in self.values}
 

@@ -59,6 +59,15 @@ def dot(x: Floats, y: Floats) -> float:
 
 
 @jit
+def largest(x: Floats) -> float:
+    """The largest magnitude, or NaN. Compared as integers, the bits order alike and the loop vectorises."""
+    bits, top = x.view(np.int64), np.int64(0)
+    for i in range(len(bits)):
+        top = max(top, bits[i] & 0x7FFFFFFFFFFFFFFF)
+    return np.int64(top).view(np.float64)
+
+
+@jit
 def observe(operator: Operator, x: Floats, out: Floats) -> None:
     """Set out to the free particles' stored heat, the heat that has entered, and each channel's heat flow."""
     n = len(operator.capacity)

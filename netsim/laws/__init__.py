@@ -3,7 +3,7 @@
 from netsim.laws._asperities import approximate_erfcinv, microcontact_resistance, microgap_resistance
 from netsim.laws._cells import cell_conductivity, fcc_side_resistance
 from netsim.laws._gaps import gap_conductance, macrogap
-from netsim.laws._gas import Gas, accommodation_coefficient
+from netsim.laws._gas import accommodation_coefficient
 from netsim.laws._joints import Conductance, Joints
 from netsim.laws._mechanics import (
     brinell_coefficients,
@@ -19,7 +19,6 @@ from netsim.laws._spreading import spreading_factor
 
 __all__ = [
     "Conductance",
-    "Gas",
     "Joints",
     "Layered",
     "Rough",

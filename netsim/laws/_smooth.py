@@ -16,8 +16,9 @@ class Smooth:
     Eq 5 of Kostoglou and Konstandopoulos (2002).
 
     Args:
-        radius: Where a comes from: "overlap", the circle in which the surfaces intersect (the default), or
-            "hertz", sqrt(overlap x r1 r2 / (r1 + r2)).
+        radius: Where a comes from: "overlap", the circle in which the surfaces intersect, or "hertz", the
+            elastic contact under the joint's force, or else sqrt(overlap x r1 r2 / (r1 + r2)). The default is
+            "hertz" where forces are given, and otherwise "overlap".
         radius_ratio: Gives every contact this share of its smaller sphere's radius instead.
         gas: Adds conduction through this gas, in parallel; a vacuum by default.
         gas_rule: How far each gas path reaches: "voronoi", "sc" or "fcc", as in `gap_conductance`.
@@ -50,7 +51,8 @@ class Smooth:
     def _radius(self, joints: Joints) -> Floats:
         if self.radius_ratio is not None:
             return self.radius_ratio * joints.smaller_radius
-        return joints.hertz_radius if self.radius == "hertz" else joints.circle_radius
+        elastic = self.radius == "hertz" or (self.radius is None and joints.force is not None)
+        return joints.hertz_radius if elastic else joints.circle_radius
 
     def __call__(self, joints: Joints) -> Conductance:
         radius = self._radius(joints) * joints.touching

@@ -3,8 +3,8 @@ import sys
 import numpy as np
 import pytest
 
-from netsim import Material, ModelWarning
-from netsim.laws import Gas, Joints, accommodation_coefficient
+from netsim import Gas, Material, ModelWarning
+from netsim.laws import Joints, accommodation_coefficient
 
 NAMES = ["air", "nitrogen", "helium", "argon"]
 STEEL = Material(conductivity=60)

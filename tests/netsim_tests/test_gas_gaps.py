@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy.integrate import quad
 
-from netsim import Material, ModelWarning, laws
-from netsim.laws import Gas, Joints, Smooth, gap_conductance, macrogap
+from netsim import Gas, Material, ModelWarning, laws
+from netsim.laws import Joints, Smooth, gap_conductance, macrogap
 
 STEEL = Material(conductivity=60)
 AIR = Gas("air", temperature=293, conductivity=0.026, heat_capacity_ratio=1.4, prandtl=0.7, accommodation=0.87)

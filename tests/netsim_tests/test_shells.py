@@ -3,8 +3,8 @@ import pytest
 from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
-from netsim import Material, Packing, build_network
-from netsim.laws import Conductance, Gas, Joints, Layered, Shell, Smooth, WithResistance, shell_resistance
+from netsim import Gas, Material, Packing, build_network
+from netsim.laws import Conductance, Joints, Layered, Shell, Smooth, WithResistance, shell_resistance
 
 CORE = Material(conductivity=1, density=2, heat_capacity=3)
 DISC = 1e-4

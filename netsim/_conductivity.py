@@ -1,0 +1,153 @@
+"""The effective conductivity of a packing."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from netsim._checks import Floats, choice, frozen, number, warn
+from netsim._contacts import Contacts
+from netsim._geometry import Force, Geometry, Materials, join
+from netsim._network import Bath, Network
+from netsim._packing import Packing
+from netsim._steady import steady
+from netsim.laws._joints import Law
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Conductivity:
+    """The outputs of `effective_conductivity`.
+
+    Attributes:
+        k_eff: Along the axis, in W/(m K).
+        axis: "x", "y" or "z".
+        periodic: Whether a mean gradient was imposed, rather than two layers held.
+        area: The cross-section in m^2.
+        length: The period, or the distance between the held layers, in m.
+        solid_share: The share of the heat that crosses from sphere to sphere through solid contacts.
+        gas_share: The share that crosses through gas. Both are 0 where no heat flows.
+        tensor: (3, 3) in W/(m K) if the box is periodic in all directions, else None.
+    """
+
+    k_eff: float
+    axis: str
+    periodic: bool
+    area: float
+    length: float
+    solid_share: float
+    gas_share: float
+    tensor: Floats | None
+
+
+def _cross_section(packing: Packing, axis: int) -> float:
+    others = [other for other in range(3) if other != axis]
+    extent = np.diff(packing.bounds, axis=0)[0]
+    box = packing.box
+    if box is None:
+        return float(extent[others].prod())
+    if packing.periodic[axis]:
+        area = box.volume / abs(box.vectors[axis, axis])
+    else:
+        area = abs(np.cross(*box.vectors[others])[axis])
+    for other in others:
+        if not box.periodic[other] and extent[other] < 0.8 * box.widths[other]:
+            warn(
+                f"the spheres fill only {extent[other] / box.widths[other]:.0%} of the box along {'xyz'[other]}, "
+                "and the empty part counts in the cross-section; give the area to leave it out"
+            )
+    return float(area)
+
+
+def _gradient_drops(geometry: Geometry, conductance: Floats, axes: list[int]) -> Floats:
+    """(axes, pairs) temperature differences under a mean gradient of 1 K/m along each axis."""
+    from netsim._solvers.linear import LinearSolver
+    from netsim._solvers.system import System
+
+    packing, (first, second) = geometry.packing, geometry.pairs.T
+    assert packing.box is not None
+    system = System(Network(np.ones(len(packing)), geometry.pairs, conductance))
+    solver, drops = LinearSolver(system, 0.0), np.zeros((len(axes), len(first)))
+    for row, axis in enumerate(axes):
+        along, period = geometry.vectors[:, axis], packing.box.widths[axis]
+        flow = conductance * along
+        source = np.bincount(first, flow, len(packing)) - np.bincount(second, flow, len(packing))
+        state = np.zeros(system.size)
+        solver.solve(system.state(source), state, 1e-12 * period, 1e-12)
+        deviation = state[system.place]
+        drop = (along + deviation[second] - deviation[first]) * (conductance > 0)
+        # Around a path that spans the box the drops add up to the period. Anything far smaller is rounding.
+        if np.abs(drop).max(initial=0) > 0.01 * period / len(packing):
+            drops[row] = drop
+    return drops
+
+
+def _layer_drops(geometry: Geometry, conductance: Floats, axis: int) -> tuple[Floats, float]:
+    """The pairs' temperature differences between two held layers under 1 K/m, and the layers' distance."""
+    packing, name = geometry.packing, "xyz"[axis]
+    if packing.box and (packing.box.vectors[list(packing.periodic), axis] != 0).any():
+        raise ValueError(f"the box's periodic directions lean along {name}, so it has no ends to hold on that axis")
+    height, depth = packing.positions[:, axis], packing.radii.mean()
+    low, high = height <= height.min() + depth, height >= height.max() - depth
+    if (low & high).any():
+        raise ValueError(f"the packing is too thin along {name} to hold a layer at each end; choose another axis")
+    length = float(height[high].mean() - height[low].mean())
+    ends = [Bath("low", np.flatnonzero(low), np.inf, 0), Bath("high", np.flatnonzero(high), np.inf, length)]
+    network = Network(np.ones(len(packing)), geometry.pairs, conductance, ends)
+    clusters = network.clusters()
+    spanning = np.isin(clusters, np.intersect1d(clusters[low], clusters[high]))
+    temperature = np.where(spanning, steady(network).temperature, 0)
+    return temperature[geometry.pairs[:, 1]] - temperature[geometry.pairs[:, 0]], length
+
+
+def effective_conductivity(
+    packing: Packing,
+    material: Materials,
+    law: Law | None = None,
+    axis: str = "z",
+    *,
+    area: float | None = None,
+    contacts: Contacts | None = None,
+    force: Force = None,
+    pressure: float | None = None,
+) -> Conductivity:
+    """The steady conductivity of a packing. One that does not percolate gives 0 and a warning.
+
+    A periodic axis gets a mean gradient. Along an open one, the spheres within one mean radius of the lowest and
+    of the highest centre are held, and the length is the distance between those layers' mean heights.
+
+    Args:
+        packing: The spheres.
+        material: As in `build_network`; it needs no density or heat capacity.
+        law: As in `build_network`.
+        axis: "x", "y" or "z".
+        area: The cross-section in m^2; by default the box's, or else the spheres' bounding box's.
+        contacts: As in `build_network`.
+        force: As in `build_network`.
+        pressure: As in `build_network`.
+    """
+    index = "xyz".index(choice("axis", axis, "xyz"))
+    area = None if area is None else number("area", area, "positive")
+    geometry = join(packing, material, law, (), contacts, force, pressure)
+    area = area or _cross_section(packing, index)
+    conductance, tensor = geometry.conductance.total, None
+    if packing.box and packing.periodic[index]:
+        axes = [0, 1, 2] if all(packing.periodic) else [index]
+        drops, length = _gradient_drops(geometry, conductance, axes), float(abs(packing.box.vectors[index, index]))
+        drop = drops[axes.index(index)]
+        tensor = frozen((drops * conductance) @ drops.T / (area * length)) if len(axes) == 3 else None
+    else:
+        drop, length = _layer_drops(geometry, conductance, index)
+    k_eff = float(conductance @ drop**2 / (area * length))
+    gas = solid = 0.0
+    if k_eff:
+        carried = drop * geometry.vectors[:, index]
+        gas = float((geometry.conductance.gas * carried).sum() / (conductance @ carried))
+        solid = 1 - gas
+    else:
+        warn(
+            f"the packing does not percolate along {axis}: no path of conducting contacts leads across it, so "
+            "k_eff is 0; check the radii, allow a gap, or add a gas"
+        )
+    return Conductivity(
+        k_eff=k_eff, axis=axis, periodic=packing.periodic[index], area=area, length=length,
+        solid_share=solid, gas_share=gas, tensor=tensor,
+    )  # fmt: skip
