@@ -3,10 +3,10 @@
 A figure is a function without arguments that returns a Matplotlib figure and its CSV columns.
 """
 
-from experiments._figures import _analysis, _composites, _relaxation
+from experiments._figures import _analysis, _composites, _joints, _relaxation
 from netsim._files import PathLike, staged, write_csv
 
-FIGURES = {**_analysis.FIGURES, **_relaxation.FIGURES, **_composites.FIGURES}
+FIGURES = {**_analysis.FIGURES, **_relaxation.FIGURES, **_joints.FIGURES, **_composites.FIGURES}
 
 
 def write_figures(folder: PathLike) -> None:

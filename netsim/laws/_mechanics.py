@@ -63,7 +63,7 @@ def brinell_coefficients(hardness: ArrayLike) -> tuple[Floats, Floats]:
     """
     brinell = _positive("brinell_hardness", hardness)
     k = brinell / 3.178e9
-    c1, c2 = 3.178e9 * np.polyval([-0.61, 4.0, -5.77, 4.0], k), np.polyval([0.06, -0.41, 0.82, -0.57], k)
+    c1, c2 = 3.178e9 * (4.0 - 5.77 * k + 4.0 * k**2 - 0.61 * k**3), -0.57 + 0.82 * k - 0.41 * k**2 + 0.06 * k**3
     if np.any(c1 <= 0):
         raise ValueError(f"brinell_hardness is {brinell.max():g} Pa, far above its fit's 7.6 GPa; give microhardness")
     if outside := np.count_nonzero((brinell < 1.3e9) | (brinell > 7.6e9)):

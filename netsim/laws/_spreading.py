@@ -12,7 +12,7 @@ METHODS = ("exact", "luzi", "isothermal")
 ISOTHERMAL = 0.25
 
 # The table is uniform in ln(1 + p), and in ln(1 + beta) up to an edge that grows with p.
-_ROWS, _COLUMNS = 33, 257
+_ROWS, _COLUMNS, _TERMS = 25, 257, 104
 _MAX_EXPONENT = 6.0
 _ROW_STEP = np.log1p(_MAX_EXPONENT) / (_ROWS - 1)
 
@@ -21,10 +21,11 @@ def _edge(p: Floats) -> Floats:
     return np.log(3e4) * np.sqrt(1 + p)
 
 
-def galerkin(p: float, beta: Floats, terms: int) -> Floats:
-    """The exact a k Omega for one p, with the flux expanded as (1 - x^2)^p times Jacobi polynomials.
+def half_space_matrix(p: float, terms: int) -> Floats:
+    """The half-space's Galerkin matrix K, with the flux expanded as (1 - x^2)^p times Jacobi polynomials.
 
-    The contact's own term is then the identity, and the half-space's matrix is a Weber-Schafheitlin integral.
+    Its entries are Weber-Schafheitlin integrals. The contact's own matrix is the identity, so with s = (p + 1) beta
+    and v the rest of K's first row, a k Omega = (p + 1)/pi (K[0, 0] - s v (I + s K[1:, 1:])^-1 v).
     """
     n, sums = np.arange(terms), np.arange(2 * terms - 1)
     scale = 0.5 * np.log(2 * n + p + 1) + gammaln(n + p + 1) - gammaln(n + 1)
@@ -32,19 +33,37 @@ def galerkin(p: float, beta: Floats, terms: int) -> Floats:
     by_difference = gammaln(p + 1.5 + n) + gammaln(p + 1.5 - n)  # Infinite at a pole, where the entry is zero.
     sign = np.nan_to_num(gammasgn(p + 1.5 - n))
     apart = np.abs(n[:, None] - n)
-    matrix = 0.5 * sign[apart] * np.exp(scale[:, None] + scale + by_sum[n[:, None] + n] - by_difference[apart])
-    values, vectors = np.linalg.eigh(matrix[1:, 1:])
-    strength = (p + 1) * beta[:, None]
-    relief = (matrix[0, 1:] @ vectors) ** 2 * strength / (1 + strength * values)
-    return (p + 1) / np.pi * (matrix[0, 0] - relief.sum(axis=1))
+    return 0.5 * sign[apart] * np.exp(scale[:, None] + scale + by_sum[n[:, None] + n] - by_difference[apart])
+
+
+def _tridiagonalise(matrices: Floats) -> list[tuple[Floats, Floats]]:
+    """Each diagonal entry of a stack of symmetric matrices, and the square of the next, by Householder reflections.
+
+    LAPACK would do, but on a busy machine its threads take ten times as long over matrices so small.
+    """
+    entries = []
+    while matrices.shape[1] > 1:
+        v, rest = matrices[:, 0, 1:].copy(), matrices[:, 1:, 1:]
+        square = (v * v).sum(axis=1, keepdims=True)
+        entries.append((matrices[:, 0, :1].copy(), square))
+        v[:, :1] += np.copysign(np.sqrt(square), v[:, :1])
+        v /= np.linalg.norm(v, axis=1, keepdims=True)
+        w = 2 * np.einsum("pij,pj->pi", rest, v)
+        w -= (v * w).sum(axis=1, keepdims=True) * v
+        rest -= np.stack([v, w], axis=2) @ np.stack([w, v], axis=1)
+        matrices = rest
+    return entries
 
 
 @cache
 def _table() -> Floats:
-    exponents, steps = np.expm1(_ROW_STEP * np.arange(_ROWS)), np.linspace(0, 1, _COLUMNS)
-    # A low p needs the most terms, because its flux is nearly singular at the rim.
-    rows = [galerkin(p, np.expm1(_edge(p) * steps), round(32 + 80 / (1 + p) ** 2)) for p in exponents]
-    return frozen(np.array(rows))
+    """In tridiagonal form, the Galerkin solution is a continued fraction in beta."""
+    p = np.expm1(_ROW_STEP * np.arange(_ROWS))[:, None]
+    strength = (p + 1) * np.expm1(_edge(p) * np.linspace(0, 1, _COLUMNS))
+    fraction = np.zeros(strength.shape)
+    for diagonal, square in reversed(_tridiagonalise(np.array([half_space_matrix(x, _TERMS) for x in p[:, 0]]))):
+        fraction = diagonal - strength * square / (1 + strength * fraction)
+    return frozen((p + 1) / np.pi * fraction)
 
 
 def _cubic(position: Floats, size: int) -> tuple[np.ndarray, tuple[Floats, ...]]:
