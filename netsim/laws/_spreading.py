@@ -52,7 +52,7 @@ def _tridiagonalise(matrices: Floats) -> list[tuple[Floats, Floats]]:
         w -= (v * w).sum(axis=1, keepdims=True) * v
         rest -= np.stack([v, w], axis=2) @ np.stack([w, v], axis=1)
         matrices = rest
-    return entries
+    return [*entries, (matrices[:, 0], np.zeros((len(matrices), 1)))]
 
 
 @cache

@@ -162,7 +162,7 @@ def galerkin(p, beta, terms):
 
 def test_spreading_table_is_within_1e_5():
     beta = 10 ** np.random.default_rng(0).uniform(-3, 9, 200)
-    for p in (0.03, 0.53, 1.3, 2.864, 5.9):
+    for p in (0.03, 0.3, 0.53, 0.8, 1.1, 1.7, 2.864, 5.9):
         assert laws.spreading_factor(p, beta) == pytest.approx(galerkin(p, beta, 500), rel=1e-5)
 
 
