@@ -10,6 +10,7 @@ from netsim._materials import Material
 from netsim._network import Bath, Network
 from netsim._packing import Box, Packing
 from netsim._read import read
+from netsim._relaxation import mean_relaxation_time, relaxation_times, time_to_mean
 from netsim._result import Result
 from netsim._simulate import simulate
 from netsim._steady import Steady, steady
@@ -34,8 +35,11 @@ __all__ = [
     "effective_conductivity",
     "find_contacts",
     "laws",
+    "mean_relaxation_time",
     "plot",
     "read",
+    "relaxation_times",
     "simulate",
     "steady",
+    "time_to_mean",
 ]

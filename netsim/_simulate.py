@@ -16,7 +16,7 @@ from netsim._result import Result
 if TYPE_CHECKING:
     from netsim._solvers.run import Run
 
-METHODS = ("auto", "rk45", "nystrom")
+METHODS = ("auto", "chebyshev", "rational", "rk45", "nystrom")
 
 
 def _output_times(times: ArrayLike) -> Floats:
@@ -58,7 +58,7 @@ def simulate(
         network: The particles and their baths.
         initial: (n,) temperatures at t = 0 in K, or one for all.
         times: Ascending output times in s.
-        method: "auto", "rk45", or "nystrom" with `dt`.
+        method: "auto" takes the cheapest of "chebyshev", "rational" and "rk45". "nystrom" takes `dt`.
         tol: The bound on every particle's error at every output, as a share of the run's temperature range.
             It does not apply to "nystrom".
         keep: Whose temperatures to store: "all", "mean" for nobody's, or a list of indices.
@@ -77,7 +77,7 @@ def simulate(
         raise ValueError("method='nystrom' needs dt, its step in seconds, and no other method takes dt")
     dt = None if dt is None else number("dt", dt, "positive")
 
-    from netsim._solvers import nystrom, rk45
+    from netsim._solvers.choose import solve
     from netsim._solvers.run import Outputs, Run
     from netsim._solvers.system import System
 
@@ -100,11 +100,7 @@ def simulate(
     )
     with progress_bar("simulating", progress) as report:
         run = Run(system, state, Curve(forcing.knots, shifted), outputs, tol, (high - low) or 1.0, report)
-        if dt is not None:
-            nystrom.solve(run, dt)
-        else:
-            method = "rk45"
-            rk45.solve(run)
+        method = solve(run, method, dt)
     return _result(network, run, kept, method, stored)
 
 

@@ -3,16 +3,28 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from experiments._benchmarks.headline import bed, deposit, scaling, stiff
 from experiments._benchmarks.large import law, steady
+from experiments._benchmarks.overheads import bandwidth, startup
 from experiments._benchmarks.stepping import stepping
 from netsim._checks import choice
 
-_BENCHMARKS = {"stepping": stepping, "law": law, "steady": steady}
+_BENCHMARKS = {
+    "deposit": deposit,
+    "bed": bed,
+    "scaling": scaling,
+    "stiff": stiff,
+    "startup": startup,
+    "bandwidth": bandwidth,
+    "stepping": stepping,
+    "law": law,
+    "steady": steady,
+}
 
 
-def run_benchmarks(names: Sequence[str], bed: Path | None) -> None:
+def run_benchmarks(names: Sequence[str], bed_file: Path | None) -> None:
     chosen = [choice("benchmark", name, _BENCHMARKS) for name in names or _BENCHMARKS]
-    if bed is None:
+    if bed_file is None:
         print("Without --bed FILE, the benchmarks on a bed are left out.")
     for name in chosen:
-        _BENCHMARKS[name](bed)
+        _BENCHMARKS[name](bed_file)

@@ -39,3 +39,32 @@ def small_deposit(seed: int = 0) -> Problem:
 def bed(path: Path, end: float = 5e4) -> Problem:
     floor = netsim.Wall("floor", "zmin", 0, position=0, held=True)
     return Problem(netsim.build_network(netsim.read(path), GLASS, walls=[floor]), np.geomspace(0.1, end, 100))
+
+
+def large_deposit() -> Problem:
+    network = deposit_network(deposits.lattice_deposit(100_000, width=1000, peclet=0.1))
+    return Problem(network, np.geomspace(0.1, 10 * netsim.mean_relaxation_time(network), 100))
+
+
+def stiff_bed(path: Path) -> Problem:
+    plain = bed(path)
+    capacity = plain.network.capacity.copy()
+    capacity[np.random.default_rng(0).choice(len(capacity), len(capacity) // 100, replace=False)] /= 1e6
+    return Problem(plain.network.replace(capacity=capacity), plain.times)
+
+
+def diluted_block(cells: int) -> Problem:
+    """An FCC block with 47 % of its unit bonds, held on one face. Bonds come from the grid, to spare memory."""
+    rng, side = np.random.default_rng(0), 2 * cells
+    occupied = np.indices((side,) * 3, np.int16).sum(axis=0) % 2 == 0
+    index = np.full((side + 2,) * 3, -1)
+    sites = index[1:-1, 1:-1, 1:-1]
+    sites[occupied] = np.arange(4 * cells**3)
+    edges = []
+    for step in [(1, 1, 0), (1, -1, 0), (1, 0, 1), (1, 0, -1), (0, 1, 1), (0, 1, -1)]:
+        other = index[tuple(slice(1 + s, side + 1 + s) for s in step)][occupied]
+        first = np.flatnonzero((other >= 0) & (rng.random(len(other)) < 0.47))
+        edges.append(np.column_stack([first, other[first]]))
+    face = netsim.Bath("face", sites[0][occupied[0]], np.inf, 0)
+    network = netsim.Network(np.ones(4 * cells**3), np.concatenate(edges), 1.0, [face])
+    return Problem(network, np.geomspace(0.1, 4 * cells**2, 100))

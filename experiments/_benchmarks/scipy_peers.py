@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 from scipy.integrate import solve_ivp
+from scipy.sparse.linalg import expm_multiply
 
 from experiments._benchmarks.problems import Problem
 from netsim._checks import Floats, Ints
@@ -34,3 +35,12 @@ def ivp(problem: Problem, method: str, tol: float) -> Floats:
         lambda _, y: matrix @ y, span, np.ones(len(free)), method, problem.times, rtol=tol, atol=tol, **extra
     )
     return with_held(problem, free, solution.y.T)
+
+
+def exponential(problem: Problem) -> Floats:
+    """`expm_multiply` from each output to the next."""
+    matrix, free = jacobian(problem)
+    states = [np.ones(len(free))]
+    for step in np.diff(problem.times, prepend=0):
+        states.append(expm_multiply(step * matrix, states[-1]))
+    return with_held(problem, free, np.array(states[1:]))

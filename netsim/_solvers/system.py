@@ -136,6 +136,22 @@ class System:
             raise ValueError("a conductance over a capacity overflows; check their units")
         return rates
 
+    def fastest_rate(self) -> float:
+        """An upper bound on the fastest mode's rate, tighter than twice the largest of `rates`.
+
+        No mode is faster than the largest eigenvalue of the matrix of magnitudes, and for any positive x that is
+        at most the largest ratio of the matrix's product with x to x (Collatz and Wielandt).
+        """
+        top = 2 * self.rates.max()
+        x, image = np.zeros((2, self.size))
+        free = x[: self.rows]
+        free[:] = self.rates / top + 1e-30
+        for _ in range(10):
+            product(self.operator.matrix, 1 / top, 0.0, x, 0.0, x, image)
+            ratio = image[: self.rows] / free + 2 * self.rates / top
+            free *= np.maximum(ratio, 0.01)
+        return float(min(ratio.max() * (1 + 1e-9), 1) * top)
+
 
 @jit
 def _sum_rows(matrix: Slices, out: Floats) -> None:

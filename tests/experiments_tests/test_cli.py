@@ -105,7 +105,7 @@ def test_the_pebble_bed_agrees_with_scipy(tmp_path, shared):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
-@pytest.mark.parametrize("solver", ['method = "rk45"', 'method = "nystrom"\ndt = 1'])
+@pytest.mark.parametrize("solver", ['method = "rk45"', 'method = "chebyshev"', 'method = "nystrom"\ndt = 1'])
 def test_a_terminal_shows_progress_and_ctrl_c_leaves_nothing(tmp_path, solver):
     import pty
     import termios

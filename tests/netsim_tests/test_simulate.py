@@ -8,7 +8,7 @@ import deposits
 import netsim
 from experiments._unit_networks import chain_network, deposit_network
 
-METHODS = ["auto", "rk45"]
+METHODS = ["auto", "chebyshev", "rational", "rk45"]
 TIMES = np.concatenate([[0], np.geomspace(1e-2, 100, 25)])
 
 
@@ -26,9 +26,9 @@ def test_tol_bounds_every_particle_at_every_output(method, tol):
 
 def test_reference_chains(shared):
     for case in json.loads((shared / "reference/uta.json").read_text())["chain"]["cases"]:
-        if case["N"] <= 100:
-            result = netsim.simulate(chain_network(case["N"], case["Bi"]), 1, case["t"], tol=1e-9)
-            assert result.mean == pytest.approx(case["mean"], abs=1e-8, rel=0)
+        network = chain_network(case["N"], case["Bi"])
+        assert netsim.simulate(network, 1, case["t"], tol=1e-9).mean == pytest.approx(case["mean"], abs=1e-8, rel=0)
+        assert 1 / netsim.relaxation_times(network, 1) == pytest.approx([case["slowest_rate"]], rel=1e-8)
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -88,7 +88,8 @@ def test_bath_functions(method, tol):
     t = np.linspace(0, 30, 61)
 
     def lag(temperature):
-        return netsim.simulate(chain(1, temperature), 0, t, method, tol).mean
+        series_of_a_function = method in ("chebyshev", "rational") and not isinstance(temperature, netsim.Table)
+        return netsim.simulate(chain(1, temperature), 0, t, "auto" if series_of_a_function else method, tol).mean
 
     sine = (np.sin(7 * t) - 7 * np.cos(7 * t) + 7 * np.exp(-t)) / 50
     assert np.abs(lag(lambda s: np.sin(7 * s)) - sine).max() < 2 * tol

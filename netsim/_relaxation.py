@@ -1,0 +1,155 @@
+"""How long a network takes to settle."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from netsim._checks import Floats, integer, number
+from netsim._curves import Table
+from netsim._network import Network, checked_network
+from netsim._simulate import simulate
+
+if TYPE_CHECKING:
+    from netsim._solvers.system import System
+
+_MOST_DENSE = 4000
+
+
+def _inverse(network: Network, system: "System") -> tuple[Callable[[Floats], Floats], int]:
+    """The symmetric operator whose eigenvalues are the relaxation times, and how many of them are not zero."""
+    from netsim._solvers.linear import LinearSolver
+
+    count, solver = len(system.free), LinearSolver(system, 0.0)
+    capacity = network.capacity[system.free]
+    root = np.sqrt(capacity)
+    floating = np.flatnonzero(~network.reached()[system.free])
+    pieces, piece = np.unique(network.clusters()[system.free[floating]], return_inverse=True)
+    share = capacity[floating] / np.bincount(piece, capacity[floating])[piece]
+
+    def centre(x: Floats) -> None:
+        """A floating cluster's mean never relaxes: take it out."""
+        x[floating] -= np.bincount(piece, share * x[floating])[piece]
+
+    def operator(y: Floats) -> Floats:
+        source, x = np.zeros((2, system.size))
+        source[:count] = y.ravel() / root
+        centre(source)
+        solver.solve(source, x, 0.0, 1e-12)
+        centre(x)
+        return root * x[:count]
+
+    return operator, count - len(pieces)
+
+
+def _largest_eigenvalues(operator: Callable[[Floats], Floats], size: int, count: int) -> Floats:
+    """Lanczos may miss copies of a repeated eigenvalue, so what it found is set aside and it looks again."""
+    from scipy.sparse.linalg import LinearOperator, eigsh
+
+    rng = np.random.default_rng(0)
+    probe = rng.normal(size=size)
+    unit = float(np.linalg.norm(operator(probe)) / np.linalg.norm(probe))  # ARPACK's tolerance has a floor.
+    values, vectors = np.empty(0), np.empty((size, 0))
+
+    def rest(y: Floats) -> Floats:
+        image = operator(y - vectors @ (vectors.T @ y)) / unit
+        return image - vectors @ (vectors.T @ image)
+
+    while True:
+        wanted = max(1, count // 4) if len(values) else count
+        found, modes = eigsh(
+            LinearOperator((size, size), rest, dtype=float), wanted, tol=1e-11, v0=rng.normal(size=size)
+        )
+        if len(values) and found.max() <= np.sort(values)[-count] * (1 + 1e-9):
+            break
+        values, vectors = np.concatenate([values, found]), np.hstack([vectors, modes])
+        if count == 1:
+            break
+    return unit * np.sort(values)[::-1][:count]
+
+
+def relaxation_times(network: Network, count: int = 1) -> Floats:
+    """The time constants of the slowest modes in s, slowest first.
+
+    The mean of a cluster that reaches no bath never relaxes, and is left out. A network with fewer than `count`
+    modes gives all it has.
+    """
+    from netsim._solvers.system import System
+
+    count = integer("count", count, 1)
+    system = System(checked_network(network))
+    operator, modes = _inverse(network, system)
+    size, count = len(system.free), min(count, modes)
+    if not count:
+        return np.empty(0)
+    if size > 40 and count < modes / 5:
+        return _largest_eigenvalues(operator, size, count)
+    if size > _MOST_DENSE:
+        if count < modes / 2 + 10 and count < 1000:
+            return _largest_eigenvalues(operator, size, count)
+        raise ValueError(f"count is {count:,}, too many for {size:,} particles; ask for under {modes // 5:,}")
+    return np.linalg.eigvalsh(np.array([operator(column) for column in np.eye(size)]))[::-1][:count]
+
+
+def mean_relaxation_time(network: Network) -> float:
+    """The area under the mean temperature's decay, in s, from a single linear solve.
+
+    The particles start at 1 and all baths are at 0. Particles that reach no bath are left out.
+    """
+    from netsim._solvers.linear import LinearSolver
+    from netsim._solvers.system import System
+
+    reached = checked_network(network).reached()
+    if not reached.any():
+        raise ValueError("no particle reaches a bath, so the mean never relaxes; add one, or use relaxation_times")
+    system = System(network)
+    area = np.zeros(system.size)
+    LinearSolver(system, 0.0).solve(system.state(reached.astype(float)), area, 0.0, 1e-12)
+    return float(system.operator.capacity @ area[: system.rows] / network.capacity[reached].sum())
+
+
+def time_to_mean(
+    network: Network, initial: ArrayLike, mean: float, *, end: float | None = None, tol: float = 1e-9
+) -> float:
+    """The first time, in s, at which the mean temperature reaches a value.
+
+    Args:
+        network: The particles and their baths.
+        initial: The temperatures at t = 0 in K.
+        mean: The mean temperature to wait for, in K.
+        end: How long to wait; by default until the network has settled.
+        tol: As in `simulate`. The mean at the returned time is that close to the value.
+    """
+    from scipy.interpolate import CubicSpline
+
+    target = number("mean", mean)
+    signals = [bath.temperature for bath in checked_network(network).baths]
+    kinks = np.concatenate([[0.0], *(s.points for s in signals if isinstance(s, Table))])
+    if end is None:
+        if not all(isinstance(signal, float | Table) for signal in signals):
+            raise ValueError(
+                "a bath's temperature is a function, which may never settle; say with end= how long to wait"
+            )
+        end = kinks.max() + 25 * relaxation_times(network).sum() or 1.0
+    end = number("end", end, "positive")
+    times = np.unique([*np.geomspace(1e-9 * end, end, 200), *np.linspace(0, end, 1000), *np.clip(kinks, 0, end)])
+    while True:
+        means = simulate(network, initial, times, tol=tol, keep="mean").mean
+        side = np.sign(means - target)
+        if side[0] == 0 or (times[0] == 0 and abs(means[0] - target) <= 1e-15 * abs(target)):
+            return float(times[0])
+        if (side == side[0]).all():
+            if times[-1] < end:  # Within tol of the value, at one end of the bracket.
+                return float(times[np.abs(means - target).argmin()])
+            raise ValueError(
+                f"the mean never reaches {target:g} K: up to t = {end:.4g} s it stays between {means.min():.7g} and "
+                f"{means.max():.7g} K"
+            )
+        after = int((side != side[0]).argmax())
+        if len(times) < 100 and times[-1] < 1.5 * times[0]:
+            roots = CubicSpline(times, means - target).roots(extrapolate=False)
+            return float(roots[np.abs(roots - times[after]).argmin()]) if len(roots) else float(times[after])
+        if times[after] < 1e-60 * end:
+            return 0.0
+        times = np.linspace(times[after - 1], times[after], 65)
