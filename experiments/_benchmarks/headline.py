@@ -10,7 +10,7 @@ from experiments._benchmarks.problems import Problem
 from experiments._benchmarks.timing import heading, in_fresh_process, row, timed
 from netsim._checks import Floats
 
-_PEER_SECONDS = 150  # A peer that needs longer is extrapolated.
+_PEER_SECONDS = 60  # A peer that needs longer is extrapolated.
 
 
 class _Contest:
