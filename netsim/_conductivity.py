@@ -71,7 +71,7 @@ def _gradient_drops(geometry: Geometry, conductance: Floats, axes: list[int]) ->
         flow = conductance * along
         source = np.bincount(first, flow, len(packing)) - np.bincount(second, flow, len(packing))
         state = np.zeros(system.size)
-        solver.solve(system.state(source), state, 1e-12 * period, 1e-12)
+        solver.solve(system.state(source.astype(float)), state, 1e-12 * period, 1e-12)
         deviation = state[system.place]
         drop = (along + deviation[second] - deviation[first]) * (conductance > 0)
         # Around a path that spans the box the drops add up to the period. Anything far smaller is rounding.

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from netsim._checks import Floats, integer, number
-from netsim._curves import Table
+from netsim._curves import Table, knots_of
 from netsim._network import Network, checked_network
 from netsim._simulate import simulate
 
@@ -125,7 +125,7 @@ def time_to_mean(
 
     target = number("mean", mean)
     signals = [bath.temperature for bath in checked_network(network).baths]
-    kinks = np.concatenate([[0.0], *(s.points for s in signals if isinstance(s, Table))])
+    kinks = knots_of(signals, 0.0, np.inf)[:-1]
     if end is None:
         if not all(isinstance(signal, float | Table) for signal in signals):
             raise ValueError(

@@ -41,5 +41,5 @@ def bandwidth(_: Path | None) -> None:
     system = System(problems.diluted_block(63).network)
     matrix, (x, out) = system.operator.matrix, np.ones((2, system.size))
     seconds = timed(partial(product, matrix, 1.0, 0.0, x, 0.0, out, out))[0]
-    moved = sum(part.nbytes for part in matrix) + 3 * x.nbytes
+    moved = sum(part.nbytes for part in matrix[:3]) + 3 * x.nbytes
     row("one product, a million spheres", seconds, None, f"{moved / seconds / 1e9:.1f} GB/s")

@@ -43,10 +43,9 @@ def substitute(factor: Factor, x: Floats) -> None:
         x[target[k]] += share[k] * x[source[k]]
     for i in range(len(inverse)):
         x[i] *= inverse[i]
-    k = np.uint64(len(share))
-    while k > np.uint64(0):
-        k -= np.uint64(1)
-        x[source[k]] += share[k] * x[target[k]]
+    for back in range(len(share)):
+        e = np.uint64(len(share) - 1 - back)
+        x[source[e]] += share[e] * x[target[e]]
 
 
 @jit
@@ -200,5 +199,5 @@ def factorise(operator: Operator, shift: float) -> tuple[Factor, bool]:
         halves, weight = (_grown(array, tally[_TOP] + tally[_WANTED]) for array in (halves, weight))
         source, target, share = (_grown(array, tally[_ENTRIES] + tally[_WANTED]) for array in factor[:3])
         factor = Factor(source, target, share, factor.inverse)
-    source, target, share = (array[: tally[_ENTRIES]] for array in factor[:3])
-    return Factor(source, target, share, factor.inverse), not tally[_SAMPLED]
+    used = slice(tally[_ENTRIES])
+    return Factor(factor.source[used], factor.target[used], factor.share[used], factor.inverse), not tally[_SAMPLED]

@@ -23,6 +23,13 @@ class Slices(NamedTuple):
     starts: NDArray[np.uint64]
     columns: Index
     weights: Floats
+    first_row: int = 0
+
+    def halves(self) -> tuple["Slices", "Slices"]:
+        """Two ranges of rows with equal work, whose products can run side by side."""
+        middle = int(np.searchsorted(self.starts, self.starts[-1] // 2))
+        upper = self._replace(starts=self.starts[middle:], first_row=4 * middle)
+        return self._replace(starts=self.starts[: middle + 1]), upper
 
 
 @jit
@@ -31,9 +38,9 @@ def product(matrix: Slices, a: float, b: float, x: Floats, c: float, z: Floats, 
 
     Summing differences keeps a uniform temperature exactly at rest, however large the weights.
     """
-    starts, columns, weights = matrix
+    starts, columns, weights, first_row = matrix
     one, two, three, four = np.uint64(1), np.uint64(2), np.uint64(3), np.uint64(4)
-    row, k = np.uint64(0), np.uint64(0)
+    row, k = np.uint64(first_row), starts[0]
     for end in starts[1:]:
         x0, x1, x2, x3 = x[row], x[row + one], x[row + two], x[row + three]
         s0 = s1 = s2 = s3 = 0.0

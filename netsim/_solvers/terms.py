@@ -5,6 +5,8 @@ or 2 (I - M / scale)^-1 - I (rational; the scale is a shift). Both have their sp
 the heat that has entered are part of the state, so no steady state is needed and energy is conserved term by term.
 """
 
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 from scipy.fft import dct, next_fast_len
 
@@ -12,7 +14,10 @@ from netsim._checks import Floats
 from netsim._jit import jit
 from netsim._solvers.elimination import Factor
 from netsim._solvers.linear import LinearSolver, solve_exactly
+from netsim._solvers.sparse import product
 from netsim._solvers.system import Operator, apply, heat_in
+
+_TWO_THREADS = 1_500_000  # Matrix entries from which a product outlasts the handover to a second thread tenfold.
 
 
 def coefficients(arguments: Floats, rational: bool, expected: float, tail: float) -> Floats:
@@ -67,12 +72,25 @@ def _ramp(level: Floats, drift: Floats, factor: float, x: Floats) -> None:
 
 
 @jit
-def polynomial(operator: Operator, scale: float, level: Floats, drift: Floats, ring: Floats, a: int, b: int) -> None:
-    """Compute the terms a to b - 1, term k in row k modulo the ring's length. `drift` is the slope over the scale."""
+def _polynomial(operator: Operator, scale: float, level: Floats, drift: Floats, ring: Floats, a: int, b: int) -> None:
     for k in range(max(a, 1), b):
         now, new, twice = ring[(k - 1) % len(ring)], ring[k % len(ring)], 1.0 + (k > 1)
         apply(operator, 2 * twice / scale, twice, now, 1 - twice, ring[max(k - 2, 0) % len(ring)], new)
         _ramp(level, drift, 2.0 * k * k, new)
+
+
+def polynomial(operator: Operator, scale: float, level: Floats, drift: Floats, ring: Floats, a: int, b: int) -> None:
+    """Compute the terms a to b - 1, term k in row k modulo the ring's length. `drift` is the slope over the scale."""
+    if len(operator.matrix.weights) < _TWO_THREADS or a == 0:
+        _polynomial(operator, scale, level, drift, ring, a, b)
+        return
+    lower, upper = operator.matrix.halves()
+    with ThreadPoolExecutor(1) as helper:
+        for k in range(a, b):
+            now, before, new = (ring[(k - back) % len(ring)] for back in (1, 2, 0))
+            other = helper.submit(product, upper, 4 / scale, 2.0, now, -1.0, before, new)
+            _polynomial(operator._replace(matrix=lower), scale, level, drift, ring, k, k + 1)
+            other.result()
 
 
 @jit

@@ -57,7 +57,8 @@ def test_larger_networks_keep_tol(seed):
             assert result.energy_error < 1e-7
 
 
-def test_a_bed_large_enough_for_iterative_solves():
+def test_a_bed_with_iterative_solves_and_two_threads(monkeypatch):
+    monkeypatch.setattr("netsim._solvers.terms._TWO_THREADS", 0)
     n, rng = 6000, np.random.default_rng(0)
     bath = netsim.Bath("w", range(300), 1, netsim.Table([0, 2, 9], [0, 3, 1]))
     network = netsim.Network(10 ** rng.uniform(-1, 0, n), random_edges(rng, n, "lattice"), 1, [bath])
