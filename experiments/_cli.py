@@ -32,7 +32,7 @@ def _conductivity(args: argparse.Namespace, warnings: list[str]) -> None:
 def _info(args: argparse.Namespace, warnings: list[str]) -> None:
     from experiments._info import inspect_packing
 
-    packing = netsim.read(args.file, args.columns, args.radius, args.frame)
+    packing = netsim.read(args.file, args.columns, args.radius, args.frame, length_unit=args.length_unit)
     show({**inspect_packing(packing, args.gap), "warnings": warnings}, machine=args.json)
 
 
@@ -60,6 +60,13 @@ def _benchmark(args: argparse.Namespace, _: list[str]) -> None:
     run_benchmarks(args.names, args.bed)
 
 
+def _unit(text: str) -> str | float:
+    try:
+        return float(text)
+    except ValueError:
+        return text
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="netsim", description="Heat conduction in networks of spheres.")
     parser.add_argument("--version", action="version", version=metadata.version("netsim-thermal"))
@@ -85,6 +92,7 @@ def _parser() -> argparse.ArgumentParser:
     sub.add_argument("--columns", help='the names of the columns, as in "x y z r"')
     sub.add_argument("--radius", type=float, help="every sphere's radius, in the file's unit")
     sub.add_argument("--frame", type=int, default=-1, help="the frame, from 0; the last by default")
+    sub.add_argument("--length-unit", type=_unit, metavar="UNIT", help="the file's unit, such as mm, or in metres")
     sub.add_argument("--gap", type=float, help="the widest gap that counts as touching, in radii")
     command(_examples, "copy the example cases", "out")
     command(_figures, "compute the papers' figures", "out")

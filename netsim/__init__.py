@@ -6,10 +6,10 @@ from netsim._checks import ModelWarning
 from netsim._conductivity import Conductivity, effective_conductivity
 from netsim._contacts import Contacts, find_contacts
 from netsim._curves import Table
+from netsim._io.read import read
 from netsim._materials import Material
 from netsim._network import Bath, Network
 from netsim._packing import Box, Packing
-from netsim._read import read
 from netsim._relaxation import mean_relaxation_time, relaxation_times, time_to_mean
 from netsim._result import Result
 from netsim._simulate import simulate

@@ -119,6 +119,11 @@ class Network(Value):
             touched[clusters[bath.nodes[bath.conductance > 0]]] = True
         return touched[clusters]
 
+    def edge_flows(self, temperature: ArrayLike, time: float = 0.0) -> Floats:
+        """(m,) W from each edge's first particle to its second, at these (n,) temperatures and this time."""
+        first, second = floats("temperature", temperature, len(self))[self.edges.T]
+        return self.conductance * (first - second)
+
     def _holders(self) -> Ints:
         """(n,) the index of the bath that holds each particle, or -1."""
         holder = np.full(len(self), -1)

@@ -1,0 +1,1 @@
+"""Files: packings in, results out."""

@@ -1,0 +1,73 @@
+"""What a format's parser hands over, and how that becomes a packing."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from netsim._checks import Floats, choice, number, warn
+from netsim._io.source import Source
+from netsim._limits import MAX_PARTICLES
+from netsim._packing import Box, Packing
+
+METRES = {"m": 1.0, "cm": 1e-2, "mm": 1e-3, "um": 1e-6, "\N{MICRO SIGN}m": 1e-6, "nm": 1e-9, "angstrom": 1e-10}
+_IMPLAUSIBLE = 0.2  # Spheres of this radius in metres are more likely in another unit.
+
+
+@dataclass(frozen=True)
+class Request:
+    """The user's options, as far as a parser needs them."""
+
+    columns: list[str] | None
+    radius: float | None
+    frame: int
+
+
+@dataclass
+class Record:
+    """One frame. Its columns are x, y and z, perhaps radius, id and type, and any others by the file's names."""
+
+    columns: dict[str, Floats]
+    box: Box | None = None
+    unit: float | None = None  # Metres in the file's unit of length, if the file says.
+
+
+def check_count(source: Source, count: int, line: int | None = None) -> int:
+    """Refuse a declared number of particles before anything is allocated for it."""
+    if not 0 <= count <= MAX_PARTICLES:
+        raise source.error(f"declares {count:,} entries, and netsim takes from 0 to {MAX_PARTICLES:,}", line)
+    return count
+
+
+def metres_in(unit: str | float) -> float:
+    if isinstance(unit, str):
+        return METRES[choice("length_unit", unit, METRES)]
+    return number("length_unit", unit, "positive")
+
+
+def to_packing(source: Source, record: Record, radius: float | None, unit: float | None) -> Packing:
+    columns = dict(record.columns)
+    if not len(columns["x"]):
+        raise source.error("holds no particles in this frame; choose another frame, or a later file of the series")
+    if radius is None and "radius" not in columns:
+        raise source.error(
+            "has no radius; give one with radius (--radius), or name its column with columns (--columns)"
+        )
+    if radius is not None and "radius" in columns:
+        warn(f"the file has radii of its own, and radius = {radius:g} replaces them")
+    if unit is not None and record.unit is not None and not np.isclose(unit, record.unit, rtol=1e-9, atol=0):
+        raise source.error(
+            f"says that its unit is {record.unit:g} m, but length_unit is {unit:g} m; remove length_unit"
+        )
+    positions, radii = np.stack([columns.pop(axis) for axis in "xyz"], axis=1), columns.pop("radius", None)
+    ids, types = columns.pop("id", None), columns.pop("type", None)
+    try:
+        packing = Packing(positions, radius or radii, box=record.box, ids=ids, types=types, columns=columns)  # type: ignore[arg-type]
+    except ValueError as error:
+        raise source.error(str(error)) from None
+    factor = unit or record.unit
+    if factor is None and packing.radii.mean() > _IMPLAUSIBLE:
+        warn(
+            f"the file states no unit, so its mean radius of {packing.radii.mean():.3g} is taken as metres; "
+            "say which unit it has with length_unit (--length-unit)"
+        )
+    return packing if factor in (None, 1) else packing.scaled(factor)  # type: ignore[arg-type]
