@@ -32,7 +32,10 @@ def _conductivity(args: argparse.Namespace, warnings: list[str]) -> None:
 def _info(args: argparse.Namespace, warnings: list[str]) -> None:
     from experiments._info import inspect_packing
 
-    packing = netsim.read(args.file, args.columns, args.radius, args.frame, length_unit=args.length_unit)
+    periodic = None if args.periodic is None else [axis in args.periodic for axis in "xyz"]
+    packing = netsim.read(
+        args.file, args.columns, args.radius, args.frame, length_unit=args.length_unit, periodic=periodic
+    )
     show({**inspect_packing(packing, args.gap), "warnings": warnings}, machine=args.json)
 
 
@@ -93,6 +96,8 @@ def _parser() -> argparse.ArgumentParser:
     sub.add_argument("--radius", type=float, help="every sphere's radius, in the file's unit")
     sub.add_argument("--frame", type=int, default=-1, help="the frame, from 0; the last by default")
     sub.add_argument("--length-unit", type=_unit, metavar="UNIT", help="the file's unit, such as mm, or in metres")
+    axes = ["none", "x", "y", "z", "xy", "xz", "yz", "xyz"]
+    sub.add_argument("--periodic", choices=axes, metavar="AXES", help="the box's periodic axes, such as xy, or none")
     sub.add_argument("--gap", type=float, help="the widest gap that counts as touching, in radii")
     command(_examples, "copy the example cases", "out")
     command(_figures, "compute the papers' figures", "out")

@@ -12,7 +12,7 @@ from netsim._contacts import label_clusters
 from netsim._files import staged, write_csv
 
 _FORMAT_VERSION = 1
-_MOST_KEPT = 3e7  # Larger runs keep only the mean, unless an output needs more.
+_MOST_KEPT = 5e6  # Larger runs keep only the mean, unless an output needs more.
 
 
 def save_plot(path: Path, draw: Callable[..., Any], *arguments: Any) -> None:
@@ -31,17 +31,40 @@ def _tables(packing: netsim.Packing, result: netsim.Result, folder: Path) -> Non
     )
 
 
+def _keeping(case: Case) -> dict[str, str]:
+    whole = case._outputs & {"paraview", "dump", "animation"}
+    if "keep" not in case._run:
+        return {"keep": "all" if whole or len(case.times) * len(case.packing) <= _MOST_KEPT else "mean"}
+    if whole and case._run["keep"] != "all":
+        raise ValueError(f"[output] {min(whole)} needs every temperature; remove keep from [run]")
+    return {}
+
+
+def _extras(case: Case, result: netsim.Result, folder: Path) -> None:
+    """What the [output] table asks for."""
+    if "plots" in case._outputs:
+        save_plot(folder / "history.png", netsim.plot.history, result)
+        save_plot(folder / "particles.png", netsim.plot.particles, case.packing, result)
+    if "result" in case._outputs:
+        result.save(folder / "result.npz")
+    if "paraview" in case._outputs:
+        netsim.write_paraview(folder / "run.pvd", case.packing, result, case.network)
+    if "dump" in case._outputs:
+        netsim.write_dump(folder / "run.dump", case.packing, result)
+    if "animation" in case._outputs:
+        netsim.plot.animation(case.packing, result, folder / "run.gif")
+
+
 def run_case(case: Case, out: Path, warnings: list[str]) -> dict[str, Any]:
     """Simulate, write the outputs together or not at all, and return the summary."""
     with staged(out) as folder:
-        result = case.run(keep="all" if len(case.times) * len(case.packing) <= _MOST_KEPT else "mean")
+        result = case.run(**_keeping(case))
         network = case.network
         unreached = int((~network.reached()).sum())
         if network.baths and unreached:
             warn(f"no wall can reach {unreached:,} of the {len(network):,} particles; they still count in the mean")
         _tables(case.packing, result, folder)
-        save_plot(folder / "history.png", netsim.plot.history, result)
-        save_plot(folder / "particles.png", netsim.plot.particles, case.packing, result)
+        _extras(case, result, folder)
         summary = {
             "format_version": _FORMAT_VERSION,
             "particles": len(network),

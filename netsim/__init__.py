@@ -7,6 +7,7 @@ from netsim._conductivity import Conductivity, effective_conductivity
 from netsim._contacts import Contacts, find_contacts
 from netsim._curves import Table
 from netsim._io.read import read
+from netsim._io.saved import load_result
 from netsim._materials import Material
 from netsim._network import Bath, Network
 from netsim._packing import Box, Packing
@@ -35,6 +36,7 @@ __all__ = [
     "effective_conductivity",
     "find_contacts",
     "laws",
+    "load_result",
     "mean_relaxation_time",
     "plot",
     "read",

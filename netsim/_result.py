@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from netsim._checks import Floats, Ints
+from netsim._files import PathLike
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -22,6 +23,7 @@ class Result:
         method: The solver that ran.
         tol: The bound on each temperature's error, as a share of the range; None if the method gives none.
         stats: Counts of the solver's work.
+        case: The text of the case file that made the run, if one did.
     """
 
     times: Floats
@@ -34,6 +36,13 @@ class Result:
     method: str
     tol: float | None
     stats: Mapping[str, float]
+    case: str | None = None
+
+    def save(self, path: PathLike) -> None:
+        """Write the result to one file, which `netsim.load_result` opens in this and every later release."""
+        from netsim._io.saved import save_result
+
+        save_result(self, path)
 
     def __repr__(self) -> str:
         return (

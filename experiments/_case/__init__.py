@@ -1,5 +1,6 @@
 """Case files: a whole simulation as TOML."""
 
+import dataclasses
 import tomllib
 from collections.abc import Mapping
 from functools import cached_property
@@ -16,8 +17,9 @@ from netsim._checks import Floats, choice, floats, integer, number
 from netsim._files import PathLike
 from netsim._limits import MAX_OUTPUTS
 
-_TABLES = ("particles", "material", "materials", "contact", "gas", "shells", "walls", "run")
-_SOLVER_KEYS = ("method", "tol", "dt")
+_TABLES = ("particles", "material", "materials", "contact", "gas", "shells", "walls", "run", "output")
+_OUTPUTS = {"plots": True, "result": True, "paraview": False, "dump": False, "animation": False}
+_SOLVER_KEYS = ("method", "tol", "dt", "keep")
 _RUN_KEYS = ("initial", "times", "end", "outputs", "spacing", "start", *_SOLVER_KEYS)
 
 
@@ -27,12 +29,16 @@ class Case:
     Args:
         tables: The parsed TOML.
         folder: Where its relative paths start.
+        text: The file's text, which results carry.
     """
 
-    def __init__(self, tables: Mapping[str, Any], folder: PathLike = ".") -> None:
+    def __init__(self, tables: Mapping[str, Any], folder: PathLike = ".", text: str | None = None) -> None:
+        self._text = text
         self._root = Section("", tables).allow(_TABLES)
         self._folder = Path(folder)
         self._run = self._root.child("run").allow(_RUN_KEYS)
+        output = self._root.child("output").allow(_OUTPUTS)
+        self._outputs = {name for name, default in _OUTPUTS.items() if output.flag(name, default)}
         self._materials = load_materials(self._root)
         self._law = load_law(self._root)
         self._walls = [load_wall(name, section) for name, section in self._root.children("walls").items()]
@@ -89,7 +95,8 @@ class Case:
         """Simulate the case. Keyword arguments go to `netsim.simulate`, over the file's."""
         times, initial, network = self.times, self.initial, self.network
         with self._run.blamed():
-            return netsim.simulate(network, initial, times, **{**self._run.pick(_SOLVER_KEYS), **options})
+            result = netsim.simulate(network, initial, times, **{**self._run.pick(_SOLVER_KEYS), **options})
+        return dataclasses.replace(result, case=self._text)
 
 
 def load_case(path: PathLike) -> Case:

@@ -8,7 +8,7 @@ import netsim
 from experiments._case.section import Section
 from netsim._checks import choice
 
-_READ_KEYS = ("columns", "radius", "frame", "length_unit")
+_READ_KEYS = ("columns", "radius", "frame", "length_unit", "periodic")
 
 
 def generators() -> dict[str, Callable[..., netsim.Packing]]:
@@ -19,9 +19,13 @@ def generators() -> dict[str, Callable[..., netsim.Packing]]:
 
 def load_packing(section: Section, folder: Path) -> netsim.Packing:
     if "generator" not in section:
-        section.allow(["file", "generator", *_READ_KEYS])
+        section.allow(["file", "generator", "box", *_READ_KEYS])
     with section.blamed():
         if section.one_of("file", "generator") == "generator":
             name = choice("generator", section["generator"], generators())
             return section.call(generators()[name], also=["generator"])
-        return netsim.read(folder / section.text("file"), **section.pick(_READ_KEYS))
+        options = section.pick(_READ_KEYS)
+        if "box" not in section:
+            return netsim.read(folder / section.text("file"), **options)
+        box = netsim.Box(section["box"], periodic=options.pop("periodic", True))
+        return netsim.read(folder / section.text("file"), **options).replace(box=box)

@@ -1,5 +1,6 @@
 """What a format's parser hands over, and how that becomes a packing."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,6 +21,7 @@ class Request:
     columns: list[str] | None
     radius: float | None
     frame: int
+    periodic: bool | Sequence[bool] | None = None
 
 
 @dataclass
