@@ -12,7 +12,14 @@ from netsim._io.source import Source
 from netsim._packing import Packing
 
 # Each has `matches(source)` and `parse(source, request)`. The first that matches is used.
-_FORMATS = ("table",)
+_FORMATS = (
+    "vtk_legacy",
+    "vtk_xml",
+    "xyzd",
+    "xyz",
+    "mercury",
+    "table",
+)
 
 
 def read(
