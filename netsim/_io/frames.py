@@ -12,7 +12,7 @@ _BLOCK = 20_000
 
 def pick_frame(source: Source, frames: Iterable[T], index: int) -> T:
     """Choose among small descriptions of frames. Nothing after a frame counted from the start is looked at."""
-    seen = []
+    seen: list[T] = []
     for frame in frames:
         if len(seen) == index:
             return frame
