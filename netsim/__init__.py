@@ -6,6 +6,7 @@ from netsim._checks import ModelWarning
 from netsim._conductivity import Conductivity, effective_conductivity
 from netsim._contacts import Contacts, find_contacts
 from netsim._curves import Table
+from netsim._io.forces import read_forces
 from netsim._io.read import read
 from netsim._io.saved import load_result
 from netsim._materials import Material
@@ -40,6 +41,7 @@ __all__ = [
     "mean_relaxation_time",
     "plot",
     "read",
+    "read_forces",
     "relaxation_times",
     "simulate",
     "steady",

@@ -11,7 +11,7 @@ import numpy as np
 
 import netsim
 from experiments._case.particles import load_packing
-from experiments._case.physics import load_law, load_materials, load_wall
+from experiments._case.physics import load_forces, load_law, load_materials, load_wall
 from experiments._case.section import Section
 from netsim._checks import Floats, choice, floats, integer, number
 from netsim._files import PathLike
@@ -59,7 +59,7 @@ class Case:
         return netsim.build_network(self.packing, self._materials, self._law, self._walls, **self._joining())
 
     def _joining(self) -> dict[str, Any]:
-        return {"contacts": self.contacts, **self._root.child("contact").pick(["force", "pressure"])}
+        return {"contacts": self.contacts, **load_forces(self._root, self._folder, self.packing, self.contacts)}
 
     def conductivity(self, axis: str = "z", area: float | None = None) -> netsim.Conductivity:
         """The packing's effective conductivity. The walls and [run] play no part."""

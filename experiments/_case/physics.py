@@ -1,7 +1,10 @@
 """The tables that turn a packing into a network: materials, the contact law, gas, shells and walls."""
 
+import inspect
 from collections.abc import Callable
 from dataclasses import fields
+from pathlib import Path
+from typing import Any
 
 import netsim
 from experiments._case.section import Section
@@ -11,7 +14,13 @@ from netsim._network import Signal
 from netsim.laws._joints import Law
 
 _MATERIAL_KEYS = [field.name for field in fields(netsim.Material)]
-_MODELS: dict[str, Callable[..., Law]] = {"smooth": netsim.laws.Smooth, "rough": netsim.laws.Rough}
+_MODELS: dict[str, Callable[..., Law]] = {
+    "smooth": netsim.laws.Smooth,
+    "rough": netsim.laws.Rough,
+    "area": netsim.laws.Area,
+    "liggghts": netsim.laws.Liggghts,
+}
+_FORCE_KEYS = ("force", "pressure", "force_file")
 
 
 def _material(section: Section) -> netsim.Material:
@@ -42,10 +51,26 @@ def load_law(case: Section) -> Law:
     gas = case.child("gas").call(netsim.Gas) if "gas" in case else None
     with section.blamed():
         model = _MODELS[choice("model", section.get("model", "smooth"), _MODELS)]
-        law = section.call(model, also=["model", "gap", "force", "pressure", "resistance", "hollow"], gas=gas)
+        fixed = {"gas": gas} if "gas" in inspect.signature(model).parameters else {}
+        if gas is not None and not fixed:
+            raise section.error(f"the model {section['model']!r} has no gas; remove [gas], or use 'smooth' or 'rough'")
+        law = section.call(model, also=["model", "gap", *_FORCE_KEYS, "force_column", "resistance", "hollow"], **fixed)
         if "shells" in case or section.flag("hollow"):
             law = netsim.laws.Layered(law, [_shell(shell) for shell in case.rows("shells")], section.flag("hollow"))
         return netsim.laws.WithResistance(law, section["resistance"]) if "resistance" in section else law
+
+
+def load_forces(case: Section, folder: Path, packing: netsim.Packing, contacts: netsim.Contacts) -> dict[str, Any]:
+    """The load on the contacts, as arguments of `netsim.build_network`."""
+    section = case.child("contact")
+    if "force_file" not in section:
+        if "force_column" in section:
+            raise section.error("force_column goes with force_file; add that, or remove it")
+        return section.pick(_FORCE_KEYS)
+    path = folder / section.text(section.one_of(*_FORCE_KEYS))
+    frame = case.child("particles").get("frame", -1)
+    with section.blamed():
+        return {"force": netsim.read_forces(path, packing, contacts, column=section.get("force_column"), frame=frame)}
 
 
 def _temperature(section: Section) -> Signal:

@@ -13,6 +13,8 @@ from netsim._packing import Packing
 
 # Each has `matches(source)` and `parse(source, request)`. The first that matches is used.
 _FORMATS = (
+    "lammps_dump",
+    "lammps_data",
     "vtk_legacy",
     "vtk_xml",
     "xyzd",

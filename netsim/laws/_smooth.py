@@ -8,6 +8,24 @@ from netsim.laws._gas import Gas
 from netsim.laws._joints import Conductance, Joints
 
 
+def check_radius(radius: str | None, radius_ratio: float | None) -> None:
+    if radius is not None:
+        choice("contact radius", radius, ("overlap", "hertz"))
+    if radius_ratio is not None:
+        if radius is not None:
+            raise ValueError("radius and radius_ratio both set the contact radius; give only one")
+        if number("radius_ratio", radius_ratio, "positive") > 1:
+            raise ValueError(f"radius_ratio is {radius_ratio:g}; it must be at most 1")
+
+
+def contact_radius(joints: Joints, radius: str | None, radius_ratio: float | None) -> Floats:
+    """The radius of each contact disc in m, by the options that `Smooth` describes; 0 where not touching."""
+    if radius_ratio is not None:
+        return radius_ratio * joints.smaller_radius * joints.touching
+    elastic = radius == "hertz" or (radius is None and joints.force is not None)
+    return (joints.hertz_radius if elastic else joints.circle_radius) * joints.touching
+
+
 @dataclass(frozen=True)
 class Smooth:
     """The constriction of a smooth circular contact: G = 4 a k1 k2 / (k1 + k2), in W/K.
@@ -35,26 +53,14 @@ class Smooth:
 
     def __post_init__(self) -> None:
         check_gas(self.gas, self.gas_rule)
-        if self.radius is not None:
-            choice("contact radius", self.radius, ("overlap", "hertz"))
-        if self.radius_ratio is not None:
-            if self.radius is not None:
-                raise ValueError("radius and radius_ratio both set the contact radius; give only one")
-            if number("radius_ratio", self.radius_ratio, "positive") > 1:
-                raise ValueError(f"radius_ratio is {self.radius_ratio:g}; it must be at most 1")
+        check_radius(self.radius, self.radius_ratio)
 
     @property
     def needs_neighbours(self) -> bool:
         """Whether the law wants the Voronoi neighbours too, with their faces' areas."""
         return self.gas is not None and self.gas.pressure > 0 and self.gas_rule == "voronoi"
 
-    def _radius(self, joints: Joints) -> Floats:
-        if self.radius_ratio is not None:
-            return self.radius_ratio * joints.smaller_radius
-        elastic = self.radius == "hertz" or (self.radius is None and joints.force is not None)
-        return joints.hertz_radius if elastic else joints.circle_radius
-
     def __call__(self, joints: Joints) -> Conductance:
-        radius = self._radius(joints) * joints.touching
+        radius = contact_radius(joints, self.radius, self.radius_ratio)
         gas = 0.0 if self.gas is None else gap_conductance(joints, self.gas, radius, self.gas_rule)
         return Conductance(2 * joints.conductivity * radius, gas, radius)
