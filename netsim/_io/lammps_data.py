@@ -116,7 +116,7 @@ def _box(source: Source, header: dict[str, Floats], line: int) -> Box:
 
 def _style_names(style: str, table: Floats, has_masses: bool) -> list[str] | None:
     """The names of the columns of the Atoms section, if they are beyond doubt."""
-    width, positive = table.shape[1], (table > 0).all(axis=0)
+    width, positive = table.shape[1], table.min(axis=0) > 0
     if style == "hybrid":  # The order of its parts is in the input script alone.
         places = [i for i in range(5, width - 1) if positive[i] and positive[i + 1]]
         if len(places) != 1:
@@ -181,7 +181,7 @@ def parse(source: Source, request: Request) -> Record:
     for section in sections:
         if section.blocks and section is not atoms[0]:
             columns = _further_columns(source, section, table[:, 0]) | columns
-    units = re.search(r"\bunits = (\w+)", source.first_lines[0])
+    units = re.search(r"\bunits\s*=\s*(\w+)", source.first_lines[0])
     record = common.to_record(source, columns, _box(source, header, top.numbers[-1]), units[1] if units else None)
     common.warn_if_images_touch(record, request)
     return record

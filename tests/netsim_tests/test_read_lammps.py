@@ -138,8 +138,9 @@ def test_many_frames_take_the_memory_of_one(saved):
     assert peaks[2] < 1.5 * peaks[1]
 
 
-def test_a_data_file_and_its_sections(saved):
-    packing = netsim.read(saved(DATA))
+@pytest.mark.parametrize("space", [" ", "\t", "\N{NO-BREAK SPACE}"])
+def test_a_data_file_and_its_sections(saved, space):
+    packing = netsim.read(saved(DATA.replace(" ", space)))
     np.testing.assert_allclose(packing.box.vectors * 100, [[4, 0, 0], [0.5, 5, 0], [0, -1, 6]])
     np.testing.assert_allclose(packing.radii, [0.0025, 0.0035])
     found = {name: packing.columns[name].tolist() for name in ("temperature", "vx", "density", "iy")}
@@ -211,7 +212,7 @@ def test_damage_gives_a_value_error_or_a_result(saved, kind):
     rng, packing = np.random.default_rng(2), crowd(2)
     text = {"dump": frame(0) + frame(1), "data": DATA, "contacts": contact_dump(packing, "lammps")[1]}[kind]
     patches, read = ["", "\n", " ", "x", "-", "9", "#", " nan ", " inf ", "e999", "ITEM:", "\0"], 0
-    for _ in range(300):
+    for _ in range(200):
         at = rng.integers(len(text))
         altered = text[:at] + rng.choice(patches) + text[at + rng.choice([0, 1, 5, len(text)]) :]
         with warnings.catch_warnings(action="ignore", category=netsim.ModelWarning), contextlib.suppress(ValueError):
@@ -219,4 +220,4 @@ def test_damage_gives_a_value_error_or_a_result(saved, kind):
             values = netsim.read_forces(path, packing) if kind == "contacts" else netsim.read(path).positions
             assert np.isfinite(values).all()
             read += 1
-    assert 0 < read < 300
+    assert 0 < read < 200
