@@ -70,6 +70,8 @@ def _check_strings(source: Source, text: str) -> None:
             raise source.error(
                 f"TOML reads the {escape[0]} between double quotes as a control character; {_SLASHES}", line
             )
+        if "\N{REPLACEMENT CHARACTER}" in string:
+            raise source.error("has a letter in another encoding than the rest; retype it and save as UTF-8", line)
         if source.encoding == "cp1252" and not string.isascii():
             warn(
                 f"the case file is not UTF-8, so line {line} is read as Windows-1252, giving {string!r:.60}; "

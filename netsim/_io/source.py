@@ -5,6 +5,7 @@ import codecs
 import gzip
 import io
 import lzma
+import re
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -95,7 +96,7 @@ class Source:
         return head
 
     def require_text(self) -> None:
-        if any("\0" in line for line in self.first_lines[:2]):
+        if re.search(r"\x00(?s:.*)[\x01-\x08]", "\n".join(self.first_lines)[:2048]):
             raise self.error("is a binary file of a kind that netsim does not read; export the spheres as text")
 
     @cached_property
@@ -107,9 +108,9 @@ class Source:
             high, low = self.head[parity::2].count(0), self.head[1 - parity :: 2].count(0)
             if high > 0.35 * len(self.head) and low < 0.02 * high:
                 return name
-        try:
-            codecs.getincrementaldecoder("utf-8")().decode(self.head)
-        except UnicodeDecodeError:
+        text = codecs.getincrementaldecoder("utf-8")("replace").decode(self.head)
+        foreign = len(text) - len(text.encode("ascii", "ignore"))
+        if 2 * text.count("\N{REPLACEMENT CHARACTER}") > foreign and not self.head.startswith(codecs.BOM_UTF8):
             return "cp1252"  # Numbers read the same in every code page.
         return "utf-8-sig"
 

@@ -18,7 +18,7 @@ LONGEST_LINE = 100_000
 _DELIMITERS = ("\t", ";", "|", ",", None)  # None stands for any run of white space.
 _BLANK = ' \t\n,;|"\x1a\xa0\ufeff'
 # A spreadsheet's #N/A, #VALUE! or ##### at the start of a row is not a comment.
-COMMENT = re.compile(r'[\s"\ufeff]*(?:#(?!N/A|NV\b|[A-Z/0]+[!?]|#{3,}[,;\t]\s*[-\d])|%|!|//)')
+COMMENT = re.compile(r'[\s"\ufeff]*(?:#(?!N/A|NV\b|[A-Z/0]+[!?]|#{3,}[,;\t]\s*[-\d])|%|!|//|```)')
 _OPEN_QUOTE = re.compile(r'(?:^|[,;\t])"[^"]*$')
 _WORD = re.compile(r'"[^"]*"|\S+')
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?:(?:[\xa0\u202f'\u2019]\d{3})+(?:\.\d+)?|(?:,\d{3})+\.\d+)")
