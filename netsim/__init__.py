@@ -7,8 +7,10 @@ from netsim._conductivity import Conductivity, effective_conductivity
 from netsim._contacts import Contacts, find_contacts
 from netsim._curves import Table
 from netsim._io.forces import read_forces
+from netsim._io.paraview import write_paraview
 from netsim._io.read import read
 from netsim._io.saved import load_result
+from netsim._io.write_dump import write_dump
 from netsim._materials import Material
 from netsim._network import Bath, Network
 from netsim._packing import Box, Packing
@@ -46,4 +48,6 @@ __all__ = [
     "simulate",
     "steady",
     "time_to_mean",
+    "write_dump",
+    "write_paraview",
 ]

@@ -47,6 +47,7 @@ def build_network(
         Bath(wall.name, nodes, np.where(on & wall.held, np.inf, conductance), wall.temperature)
         for wall, nodes, conductance, on in zip(geometry.walls, geometry.wall_nodes, at_walls, touching, strict=True)
     ]
-    network = Network(capacity, geometry.pairs, between, baths)
+    labels = packing.ids if packing.labels is None else packing.labels
+    network = Network(capacity, geometry.pairs, between, baths, labels=labels)
     network._set(_geometry=geometry)
     return network

@@ -1,17 +1,21 @@
 """The thermal network: capacities, conductances and baths."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from numbers import Number
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from netsim._checks import Bools, Floats, Ints, floats, frozen, indices, integers, number
 from netsim._contacts import label_clusters
+from netsim._labels import Labels, checked_labels, label_array
 from netsim._packing import Value
 
 if TYPE_CHECKING:
+    import networkx
+
     from netsim._geometry import Geometry
 
 Signal = float | Callable[[float], float]
@@ -27,13 +31,22 @@ def checked_signal(name: str, value: Signal) -> Signal:
     return value if callable(value) else number(name, value)
 
 
+def _bath_nodes(name: str, nodes: Any) -> Labels:
+    """Indices, or a graph's labels if some of them are not numbers."""
+    if isinstance(nodes, Iterable) and not (isinstance(nodes, np.ndarray) and nodes.dtype.kind not in "OU"):
+        nodes = [nodes] if isinstance(nodes, str) else list(nodes)
+        if not all(isinstance(x, Number | np.bool_) for x in nodes) and all(isinstance(x, Hashable) for x in nodes):
+            return label_array(nodes)
+    return np.atleast_1d(integers(name, nodes))
+
+
 @dataclass(frozen=True, eq=False, init=False)
 class Bath(Value):
     """Something at a given temperature, such as a wall, that exchanges heat with some particles.
 
     Args:
         name: The key of its heat flow in a result.
-        nodes: The indices of the particles it reaches.
+        nodes: The indices of the particles it reaches; for `Network.from_networkx`, a list of their labels.
         conductance: W/K to each of them, or one value for all. `inf` holds a particle at the bath's
             temperature, from t = 0 on.
         temperature: K; a number, a `Table` over time, or a function of time.
@@ -44,9 +57,11 @@ class Bath(Value):
     conductance: Floats
     temperature: Signal
 
-    def __init__(self, name: str, nodes: ArrayLike, conductance: ArrayLike, temperature: Signal) -> None:
+    def __init__(
+        self, name: str, nodes: ArrayLike | Iterable[Hashable], conductance: ArrayLike, temperature: Signal
+    ) -> None:
         label = f"bath {checked_name('bath', name)!r}"
-        members = np.atleast_1d(integers(f"{label}: nodes", nodes))
+        members = _bath_nodes(f"{label}: nodes", nodes)
         if members.ndim != 1:
             raise ValueError(f"{label}: nodes have shape {members.shape}; give a list of particle indices")
         self._set(
@@ -66,26 +81,41 @@ class Network(Value):
         edges: (m, 2) particle indices. Parallel edges add.
         conductance: (m,) W/K, or one value for all.
         baths: What heats or cools the particles.
+        labels: (n,) distinct hashable names of the particles, which graphs use. Edges and baths use indices.
     """
 
     capacity: Floats
     edges: Ints
     conductance: Floats
     baths: tuple[Bath, ...]
+    labels: Labels | None
     _geometry: "Geometry | None" = field(default=None, init=False)
 
     def __init__(
-        self, capacity: ArrayLike, edges: ArrayLike, conductance: ArrayLike, baths: Iterable[Bath] = ()
+        self,
+        capacity: ArrayLike,
+        edges: ArrayLike,
+        conductance: ArrayLike,
+        baths: Iterable[Bath] = (),
+        *,
+        labels: Iterable[Hashable] | None = None,
     ) -> None:
         baths = members_of("baths", baths, Bath)
+        for bath in baths:
+            if bath.nodes.dtype == object:
+                raise ValueError(
+                    f"bath {bath.name!r}: nodes must hold whole numbers, not {bath.nodes.tolist()!r:.60}; "
+                    "give particle indices, since only Network.from_networkx takes labels"
+                )
         pairs = integers("edges", edges)
         pairs = pairs.reshape(0, 2) if not pairs.size else pairs
         if pairs.ndim != 2 or pairs.shape[1] != 2:
             raise ValueError(f"edges have shape {pairs.shape}; give (m, 2) particle indices")
         capacities = floats("capacity", capacity, None, "positive")
+        names = checked_labels(labels, capacities.size if capacities.ndim else None)
         if capacities.ndim == 0:
             count = 1 + max(used.max(initial=0) for used in (pairs, *(bath.nodes for bath in baths)))
-            capacities = frozen(np.full(count, capacities))
+            capacities = frozen(np.full(count if names is None else len(names), capacities))
         if capacities.ndim != 1 or not capacities.size:
             raise ValueError(f"capacity has shape {capacities.shape}; give one value for each particle")
         self._set(
@@ -93,6 +123,7 @@ class Network(Value):
             edges=indices("edges", pairs, len(capacities)),
             conductance=floats("conductance", conductance, len(pairs), "non-negative"),
             baths=baths,
+            labels=names,
         )
         for bath in baths:
             indices(f"bath {bath.name!r}: nodes", bath.nodes, len(self))
@@ -123,6 +154,36 @@ class Network(Value):
         """(m,) W from each edge's first particle to its second, at these (n,) temperatures and this time."""
         first, second = floats("temperature", temperature, len(self))[self.edges.T]
         return self.conductance * (first - second)
+
+    def to_networkx(self) -> "networkx.Graph":
+        """Return a graph whose nodes are the labels, or else the indices. Parallel edges add.
+
+        Nodes have `capacity` and edges `conductance`. A bath's temperature is the graph's attribute `bath:NAME`,
+        and its conductance the same attribute of each node it reaches. A network from `build_network` also has
+        the node attributes and the box of `Packing.to_networkx`.
+        """
+        from netsim._graphs import network_to_graph
+
+        return network_to_graph(self)
+
+    @staticmethod
+    def from_networkx(
+        graph: "networkx.Graph",
+        capacity: str | float = "capacity",
+        conductance: str | float = "conductance",
+        baths: Iterable[Bath] | None = None,
+    ) -> "Network":
+        """Make a particle of each node, in the graph's order, and keep the nodes as `labels`.
+
+        Args:
+            graph: An undirected graph or multigraph.
+            capacity: The node attribute with J/K, or one number for all.
+            conductance: The edge attribute with W/K, or one number for all.
+            baths: Baths whose nodes are labels, in place of those that `to_networkx` stored in the graph.
+        """
+        from netsim._graphs import network_from_graph
+
+        return network_from_graph(graph, capacity, conductance, baths)
 
     def _holders(self) -> Ints:
         """(n,) the index of the bath that holds each particle, or -1."""

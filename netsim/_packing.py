@@ -1,13 +1,19 @@
 """Spheres and the box around them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from netsim._checks import Floats, Ints, floats, frozen, integers, number
+from netsim._labels import Labels, checked_labels
+
+if TYPE_CHECKING:
+    import networkx
+
+    from netsim._contacts import Contacts
 
 
 class Value:
@@ -77,6 +83,7 @@ class Packing(Value):
         ids: (n,) distinct whole numbers that label the spheres; 0 to n - 1 where omitted.
         types: (n,) whole numbers that select each sphere's material; 1 where omitted.
         columns: Further (n,) values by name, such as a dump's temperatures.
+        labels: (n,) distinct hashable names, which stand for the ids in graphs and in a network's `labels`.
     """
 
     positions: Floats
@@ -85,6 +92,7 @@ class Packing(Value):
     ids: Ints
     types: Ints
     columns: Mapping[str, Floats]
+    labels: Labels | None
 
     def __init__(
         self,
@@ -95,6 +103,7 @@ class Packing(Value):
         ids: ArrayLike | None = None,
         types: ArrayLike | None = None,
         columns: Mapping[str, ArrayLike] | None = None,
+        labels: Iterable[Hashable] | None = None,
     ) -> None:
         centres = floats("positions", positions)
         if centres.ndim != 2 or centres.shape[1] != 3 or not len(centres):
@@ -109,6 +118,7 @@ class Packing(Value):
             ids=integers("ids", np.arange(count) if ids is None else ids),
             types=integers("types", np.ones(count, int) if types is None else types),
             columns={name: frozen(np.array(v, dtype=float)) for name, v in (columns or {}).items()},
+            labels=checked_labels(labels, count),
         )
         for name, values in [("ids", self.ids), ("types", self.types), *self.columns.items()]:
             if values.shape != (count,):
@@ -148,3 +158,34 @@ class Packing(Value):
         factor = number("the length factor", factor, "positive")
         box = self.box and Box(self.box.vectors * factor, self.box.origin * factor, self.box.periodic)
         return self.replace(positions=self.positions * factor, radii=self.radii * factor, box=box)
+
+    def to_networkx(self, contacts: "Contacts | None" = None) -> "networkx.Graph":
+        """Return the contact graph, whose nodes are the labels, or else the ids.
+
+        Nodes have `pos`, `radius`, `id`, `type` and `column:NAME`; the graph has `box`. Edges have `count`, which
+        exceeds 1 where a pair touches through several periodic images, and the deepest `overlap`.
+
+        Args:
+            contacts: From `find_contacts`, to choose the gap or to search only once.
+        """
+        from netsim._graphs import packing_to_graph
+
+        return packing_to_graph(self, contacts)
+
+    @staticmethod
+    def from_networkx(
+        graph: "networkx.Graph", position: str = "pos", radius: str | float = "radius", *, box: Box | None = None
+    ) -> "Packing":
+        """Make a sphere of each node, in the graph's order. Edges are ignored: contacts follow from the geometry.
+
+        Whole-number labels become the `ids`; any others become the `labels`.
+
+        Args:
+            graph: Any NetworkX graph. The further attributes that `to_networkx` writes are read if present.
+            position: The node attribute with (x, y, z) in m, or (x, y) for z = 0.
+            radius: The node attribute with the radius in m, or one number for all.
+            box: In place of the graph's attribute `box`.
+        """
+        from netsim._graphs import packing_from_graph
+
+        return packing_from_graph(graph, position, radius, box)

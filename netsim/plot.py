@@ -1,23 +1,31 @@
-"""Plots of results. Each function draws on `ax`, or on a new pyplot figure, and returns the figure."""
+"""Plots of results. Each function draws on `ax`, or on a new pyplot figure, and returns the figure or animation."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from netsim._checks import Floats, choice, floats
-from netsim._files import plot_label
+from netsim._checks import Floats, choice, floats, number
+from netsim._files import PathLike, plot_label, staged_file
+from netsim._io.export_checks import all_temperatures
 from netsim._packing import Packing
 from netsim._result import Result
 
 if TYPE_CHECKING:
+    from matplotlib.animation import FuncAnimation
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-__all__ = ["heat_flow", "history", "particles"]
+__all__ = ["animation", "heat_flow", "history", "particles"]
 
 _UNITS = ((1.0, "m"), (1e-3, "mm"), (1e-6, "\N{MICRO SIGN}m"), (1e-9, "nm"))
 _MOST_DISCS = 60_000
+_WRITERS = {
+    **dict.fromkeys((".gif", ".apng", ".webp"), "pillow"),
+    **dict.fromkeys((".mp4", ".mov", ".mkv", ".avi", ".webm"), "ffmpeg"),
+    ".html": "html",
+}
 
 
 def _axes(ax: "Axes | None") -> Any:
@@ -105,6 +113,15 @@ def _discs(axes: Any, packing: Packing, view: str | None) -> tuple[Any, np.ndarr
     return discs, order
 
 
+def _colour_bar(axes: Any, discs: Any, values: Floats) -> None:
+    """Fix the discs' colour scale to the range of `values`, and draw it."""
+    if np.isfinite(values).any():
+        discs.set_clim(np.nanmin(values), np.nanmax(values))
+    bar = axes.figure.colorbar(discs, cax=axes.inset_axes((1.03, 0, 0.04 * min(1, axes.get_data_ratio()) ** 0.5, 1)))
+    bar.set_label("temperature (K)")
+    bar.formatter.set_useOffset(False)
+
+
 def particles(
     packing: Packing,
     temperature: Result | ArrayLike | None = None,
@@ -131,11 +148,62 @@ def particles(
     colours = np.broadcast_to(np.asarray(values, float), len(packing))
     discs.set_array(colours[order])
     discs.set_cmap(discs.get_cmap().with_extremes(bad="0.7"))
-    if np.isfinite(colours).any():
-        discs.set_clim(np.nanmin(colours), np.nanmax(colours))
-    bar = axes.figure.colorbar(discs, cax=axes.inset_axes((1.03, 0, 0.04 * min(1, axes.get_data_ratio()) ** 0.5, 1)))
-    bar.set_label("temperature (K)")
-    bar.formatter.set_useOffset(False)
+    _colour_bar(axes, discs, colours)
     if isinstance(temperature, Result):
         axes.set_title(f"t = {temperature.times[-1]:.4g} s")
     return axes.figure
+
+
+def _writer(path: PathLike, fps: float) -> Any:
+    from matplotlib.animation import writers
+
+    suffix = choice("animation format", Path(path).suffix.lower(), _WRITERS)
+    name = _WRITERS[suffix]
+    if not writers.is_available(name):
+        raise ValueError(f"a {suffix} file needs {name}, which was not found; install it, or save a .gif")
+    # One page with all its frames: by default they go to a folder, and stop at 20 MB.
+    options: dict[str, Any] = {"embed_frames": True, "embed_limit": np.inf} if name == "html" else {}
+    return writers[name](**options | {"fps": fps})
+
+
+def animation(
+    packing: Packing, result: Result, path: PathLike | None = None, *, view: str | None = None, fps: float = 10
+) -> "FuncAnimation":
+    """The spheres coloured by temperature, with a frame for each output time and one colour scale for all.
+
+    Args:
+        packing: The spheres that were run.
+        result: A run with `keep="all"`.
+        path: Where to save it, whole or not at all: .gif, .apng, .webp or .html, and with ffmpeg .mp4, .mov,
+            .mkv, .avi or .webm. Without a path the figure stays open, for `pyplot.show`.
+        view: As in `particles`.
+        fps: Frames a second.
+    """
+    from matplotlib import pyplot
+    from matplotlib.animation import FuncAnimation
+
+    temperatures, fps = all_temperatures(packing, result), number("fps", fps, "positive")
+    writer = None if path is None else _writer(path, fps)
+    axes = _axes(None)
+    try:
+        discs, order = _discs(axes, packing, view)
+
+        def show(frame: int) -> list[Any]:
+            discs.set_array(temperatures[frame, order])
+            return [discs, axes.set_title(f"t = {result.times[frame]:.4g} s")]
+
+        show(0)
+        _colour_bar(axes, discs, temperatures)
+        for _ in range(2):  # Let the layout settle, then fix it so that the frames do not shift.
+            axes.figure.draw_without_rendering()
+        axes.figure.set_layout_engine("none")
+        if path is None:
+            return FuncAnimation(axes.figure, show, len(temperatures), interval=1000 / fps)
+        with staged_file(path) as scratch:
+            movie = FuncAnimation(axes.figure, show, len(temperatures), interval=1000 / fps)
+            movie.save(scratch, writer=writer)
+    except BaseException:
+        pyplot.close(axes.figure)
+        raise
+    pyplot.close(axes.figure)
+    return movie
