@@ -162,8 +162,9 @@ def _writer(path: PathLike, fps: float) -> Any:
     if not writers.is_available(name):
         raise ValueError(f"a {suffix} file needs {name}, which was not found; install it, or save a .gif")
     # One page with all its frames: by default they go to a folder, and stop at 20 MB.
-    options: dict[str, Any] = {"embed_frames": True, "embed_limit": np.inf} if name == "html" else {}
-    return writers[name](**options | {"fps": fps})
+    options = {"embed_frames": True, "embed_limit": np.inf} if name == "html" else {}
+    kind: Any = writers[name]  # Annotated with a whole fps, though it takes any.
+    return kind(fps=fps, **options)
 
 
 def animation(
