@@ -81,10 +81,14 @@ def with_images(packing: Packing, centres: Floats, members: Ints, reach: float) 
     return points, owners, code > 0
 
 
-def _classes(radii: Floats) -> list[Ints]:
-    """Indices by class of radius, the largest spheres first."""
-    level = (np.log(radii.max() / radii) / np.log(_CLASS_RATIO)).astype(int)
-    return [np.flatnonzero(level == value) for value in np.flatnonzero(np.bincount(level))]
+def _classes(centres: Floats, radii: Floats) -> list[Ints]:
+    """Indices by class of radius, the largest spheres first. Many spheres are sorted by place, for the cache."""
+    order = np.arange(len(radii))
+    if len(radii) > 20_000:
+        cells = ((centres - centres.min(axis=0)) / (np.ptp(centres, axis=0).max() + radii.max()) * 32).astype(np.int16)
+        order = np.argsort(cells @ np.array([1024, 32, 1], np.int16), kind="stable")
+    level = (np.log(radii.max() / radii[order]) / np.log(_CLASS_RATIO)).astype(int)
+    return [order[level == value] for value in np.flatnonzero(np.bincount(level))]
 
 
 def _refuse_crowding(tree: Any, centres: Floats, reach: float, count: int, allowed: float) -> None:
@@ -106,7 +110,7 @@ def _candidates(packing: Packing, gap: float) -> Iterator[tuple[Ints, Ints, Floa
 
     centres, radii = wrapped(packing), packing.radii
     allowed = MAX_COORDINATION * (1 + gap / 2) ** 3
-    for large, small in itertools.combinations_with_replacement(_classes(radii), 2):
+    for large, small in itertools.combinations_with_replacement(_classes(centres, radii), 2):
         reach = (radii[large].max() + radii[small].max() * (1 + gap)) * (1 + 1e-12)
         points, owners, positive = with_images(packing, centres, small, reach)
         others = tree(points)
@@ -122,7 +126,7 @@ def _candidates(packing: Packing, gap: float) -> Iterator[tuple[Ints, Ints, Floa
             near, far = found["i"], found["j"]
         for start in range(0, len(near), 1 << 19):
             first, image = large[near[start : start + (1 << 19)]], far[start : start + (1 << 19)]
-            yield first, owners[image], points[image] - centres[first]
+            yield first, owners[image], points.take(image, 0) - centres.take(first, 0)
 
 
 def _search(packing: Packing, gap: float) -> tuple[Ints, Floats, Floats]:
@@ -131,8 +135,8 @@ def _search(packing: Packing, gap: float) -> tuple[Ints, Floats, Floats]:
     for first, second, vectors in _candidates(packing, gap):
         overlap = radii[first] + radii[second] - lengths(vectors)
         near = overlap >= -gap * np.minimum(radii[first], radii[second])
-        first, second, vectors = first[near], second[near], vectors[near]
-        vectors[first > second] *= -1
+        first, second, vectors = first[near], second[near], vectors.compress(near, 0)
+        vectors *= np.where(first > second, -1.0, 1.0)[:, None]
         parts.append((np.stack([np.minimum(first, second), np.maximum(first, second)], 1), vectors, overlap[near]))
     pairs, vectors, overlap = (np.concatenate(part) for part in zip(*parts, strict=True))
     return pairs, vectors, overlap
@@ -181,10 +185,12 @@ def find_contacts(packing: Packing, gap: float | None = None) -> Contacts:
     if tolerance is None:
         tolerance = max(noise / packing.radii.min(), 4 * deepest if deepest < _POINT_CONTACT else 0)
     kept = np.flatnonzero(depth >= -tolerance)
-    kept = kept[np.argsort(pairs[kept, 0] * len(packing) + pairs[kept, 1], kind="stable")]
+    kept = kept[
+        np.argsort((pairs[:, 0] * len(packing) + pairs[:, 1])[kept], kind="stable" if len(kept) < 1e5 else None)
+    ]
     overlap = overlap[kept]
     overlap[np.abs(overlap) <= noise] = 0  # Its square root would pass for a contact radius.
-    return Contacts(frozen(pairs[kept]), frozen(vectors[kept]), frozen(overlap), float(tolerance))
+    return Contacts(frozen(pairs.take(kept, 0)), frozen(vectors.take(kept, 0)), frozen(overlap), float(tolerance))
 
 
 def label_clusters(count: int, pairs: Ints) -> Ints:

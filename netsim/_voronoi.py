@@ -79,7 +79,7 @@ class _Tessellation:
 
         self.centres, self.radii, self.limits, self.reach = wrapped(packing), packing.radii, limits, reach
         self.noise = rounding(packing)
-        self.classes = _classes(self.radii)
+        self.classes = _classes(self.centres, self.radii)
         self.largest = [float(self.radii[members].max()) for members in self.classes]
         top = self.largest[0]
         images = [

@@ -1,7 +1,6 @@
 """Case files: a whole simulation as TOML."""
 
 import dataclasses
-import tomllib
 from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
@@ -10,6 +9,7 @@ from typing import Any
 import numpy as np
 
 import netsim
+from experiments._case.document import read_document
 from experiments._case.particles import load_packing
 from experiments._case.physics import load_forces, load_law, load_materials, load_wall
 from experiments._case.section import Section
@@ -101,11 +101,5 @@ class Case:
 
 def load_case(path: PathLike) -> Case:
     """Read and check a case file."""
-    path = Path(path)
-    if not path.is_file():
-        raise ValueError(f"there is no case file {str(path)!r}; check the path, or get one with 'netsim examples'")
-    try:
-        tables = tomllib.loads(path.read_text(encoding="utf-8-sig"))
-    except ValueError as error:
-        raise ValueError(f"{str(path)!r} is not valid TOML: {error}") from None
-    return Case(tables, path.parent)
+    text, tables = read_document(path)
+    return Case(tables, Path(path).parent, text)

@@ -72,4 +72,4 @@ def to_packing(source: Source, record: Record, radius: float | None, unit: float
             f"the file states no unit, so its mean radius of {packing.radii.mean():.3g} is taken as metres; "
             "say which unit it has with length_unit (--length-unit)"
         )
-    return packing if factor in (None, 1) else packing.scaled(factor)  # type: ignore[arg-type]
+    return packing if factor in (None, 1) else packing.scaled(factor)

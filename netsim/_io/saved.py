@@ -41,7 +41,7 @@ def _array(archive: zipfile.ZipFile, name: str) -> np.ndarray:
 
 
 def _unpack(archive: zipfile.ZipFile, header: dict[str, Any]) -> Result:
-    arrays = {name: _array(archive, name) for name in _ARRAYS}
+    arrays: dict[str, Any] = {name: _array(archive, name) for name in _ARRAYS}
     flows, (outputs,), (kept,) = _array(archive, "heat_flow"), arrays["times"].shape, arrays["kept"].shape
     shapes = arrays["mean"].shape, arrays["temperature"].shape, flows.shape
     if shapes != ((outputs,), (outputs, kept), (len(header["baths"]), outputs)):

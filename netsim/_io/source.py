@@ -123,4 +123,4 @@ class Source:
     def text(self) -> Iterator[IO[str]]:
         """The decoded text, with any line ending read as a newline."""
         with self.binary() as stream:
-            yield io.TextIOWrapper(stream, self.encoding, errors="replace")  # type: ignore[type-var]
+            yield io.TextIOWrapper(stream, self.encoding, errors="replace")

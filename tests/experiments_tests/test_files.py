@@ -80,6 +80,6 @@ def test_every_output_is_written_and_the_result_carries_its_case(tmp_path):
     _, history, particles = run_case(tmp_path, text)
     result = netsim.load_result(tmp_path / "out/result.npz")
     assert (result.case, result.mean.tolist()) == (text, history["mean"].tolist())
-    assert netsim.read(tmp_path / "out/run.dump").columns["temperature"] == pytest.approx(particles["temperature"])
-    assert (tmp_path / "out/run.pvd").read_text().count("<DataSet") == 3
+    assert netsim.read(tmp_path / "out/run.dump").columns["c_temperature"] == pytest.approx(particles["temperature"])
+    assert (tmp_path / "out/run.pvd").read_text().count('name="contacts"') == 3
     assert (tmp_path / "out/run.gif").read_bytes().startswith(b"GIF")
