@@ -6,13 +6,14 @@ from netsim._checks import ModelWarning
 from netsim._conductivity import Conductivity, effective_conductivity
 from netsim._contacts import Contacts, find_contacts
 from netsim._curves import Table
+from netsim._factors import Factor
 from netsim._io.forces import read_forces
 from netsim._io.paraview import write_paraview
 from netsim._io.read import read
 from netsim._io.saved import load_result
 from netsim._io.write_dump import write_dump
 from netsim._materials import Material
-from netsim._network import Bath, Network
+from netsim._network import Bath, Network, Source
 from netsim._packing import Box, Packing
 from netsim._relaxation import mean_relaxation_time, relaxation_times, time_to_mean
 from netsim._result import Result
@@ -26,12 +27,14 @@ __all__ = [
     "Box",
     "Conductivity",
     "Contacts",
+    "Factor",
     "Gas",
     "Material",
     "ModelWarning",
     "Network",
     "Packing",
     "Result",
+    "Source",
     "Steady",
     "Table",
     "Wall",

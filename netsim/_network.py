@@ -1,4 +1,4 @@
-"""The thermal network: capacities, conductances and baths."""
+"""The thermal network: capacities, conductances, baths and sources."""
 
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, field
@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from netsim._checks import Bools, Floats, Ints, floats, frozen, indices, integers, number
 from netsim._contacts import label_clusters
+from netsim._factors import Factor, Function, check_factors
 from netsim._labels import Labels, checked_labels, label_array
 from netsim._packing import Value
 
@@ -50,15 +51,23 @@ class Bath(Value):
         conductance: W/K to each of them, or one value for all. `inf` holds a particle at the bath's
             temperature, from t = 0 on.
         temperature: K; a number, a `Table` over time, or a function of time.
+        factors: How the conductances vary with temperature and time.
     """
 
     name: str
     nodes: Ints
     conductance: Floats
     temperature: Signal
+    factors: tuple[Factor, ...]
 
     def __init__(
-        self, name: str, nodes: ArrayLike | Iterable[Hashable], conductance: ArrayLike, temperature: Signal
+        self,
+        name: str,
+        nodes: ArrayLike | Iterable[Hashable],
+        conductance: ArrayLike,
+        temperature: Signal,
+        *,
+        factors: Factor | Iterable[Factor] = (),
     ) -> None:
         label = f"bath {checked_name('bath', name)!r}"
         members = _bath_nodes(f"{label}: nodes", nodes)
@@ -69,6 +78,35 @@ class Bath(Value):
             nodes=members,
             conductance=floats(f"{label}: conductance", conductance, len(members), "non-negative", infinite=True),
             temperature=checked_signal(f"{label}: temperature", temperature),
+            factors=members_of("factors", factors, Factor),
+        )
+        check_factors(label, self.factors, len(members))
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class Source(Value):
+    """Heat that is released in some particles: `power` times `schedule`.
+
+    Args:
+        name: The key of its heat flow in a result.
+        nodes: The indices of the particles.
+        power: W in each of them, or one value for all; negative to take heat out.
+        schedule: A number, a `Table` over time, or a function of time.
+    """
+
+    name: str
+    nodes: Ints
+    power: Floats
+    schedule: Signal
+
+    def __init__(self, name: str, nodes: ArrayLike, power: ArrayLike, schedule: Signal = 1.0) -> None:
+        label = f"source {checked_name('source', name)!r}"
+        members = integers(f"{label}: nodes", nodes).ravel()
+        self._set(
+            name=name,
+            nodes=members,
+            power=floats(f"{label}: power", power, len(members)),
+            schedule=checked_signal(f"{label}: schedule", schedule),
         )
 
 
@@ -81,6 +119,13 @@ class Network(Value):
         edges: (m, 2) particle indices. Parallel edges add.
         conductance: (m,) W/K, or one value for all.
         baths: What heats or cools the particles.
+        sources: Heat that is released in them.
+        factors: How the edges' conductances vary with temperature and time.
+        capacity_factor: Multiplies the capacities: a function or `Table` of the temperature in K, which returns one
+            number or (n,).
+        inner_resistance: A sparse symmetric matrix in K/W that adds to the reciprocal conductances, and ties the
+            flows to each other. Its rows are the edges, from first to second, then each bath's nodes, towards the
+            bath. `build_network` makes it for `intraparticle=True`.
         labels: (n,) distinct hashable names of the particles, which graphs use. Edges and baths use indices.
     """
 
@@ -88,6 +133,10 @@ class Network(Value):
     edges: Ints
     conductance: Floats
     baths: tuple[Bath, ...]
+    sources: tuple[Source, ...]
+    factors: tuple[Factor, ...]
+    capacity_factor: Function | None
+    inner_resistance: Any
     labels: Labels | None
     _geometry: "Geometry | None" = field(default=None, init=False)
 
@@ -97,10 +146,16 @@ class Network(Value):
         edges: ArrayLike,
         conductance: ArrayLike,
         baths: Iterable[Bath] = (),
+        sources: Iterable[Source] = (),
         *,
+        factors: Factor | Iterable[Factor] = (),
+        capacity_factor: Function | None = None,
+        inner_resistance: Any = None,
         labels: Iterable[Hashable] | None = None,
     ) -> None:
-        baths = members_of("baths", baths, Bath)
+        baths, sources = members_of("baths", baths, Bath), members_of("sources", sources, Source)
+        if capacity_factor is not None and not callable(capacity_factor):
+            raise ValueError(f"capacity_factor must be a function or a netsim.Table, not {capacity_factor!r:.60}")
         for bath in baths:
             if bath.nodes.dtype == object:
                 raise ValueError(
@@ -114,7 +169,7 @@ class Network(Value):
         capacities = floats("capacity", capacity, None, "positive")
         names = checked_labels(labels, capacities.size if capacities.ndim else None)
         if capacities.ndim == 0:
-            count = 1 + max(used.max(initial=0) for used in (pairs, *(bath.nodes for bath in baths)))
+            count = 1 + max(used.max(initial=0) for used in (pairs, *(part.nodes for part in baths + sources)))
             capacities = frozen(np.full(count if names is None else len(names), capacities))
         if capacities.ndim != 1 or not capacities.size:
             raise ValueError(f"capacity has shape {capacities.shape}; give one value for each particle")
@@ -123,12 +178,17 @@ class Network(Value):
             edges=indices("edges", pairs, len(capacities)),
             conductance=floats("conductance", conductance, len(pairs), "non-negative"),
             baths=baths,
+            sources=sources,
+            factors=members_of("factors", factors, Factor),
+            capacity_factor=capacity_factor,
+            inner_resistance=_checked_resistance(inner_resistance, len(pairs) + sum(len(b.nodes) for b in baths)),
             labels=names,
         )
-        for bath in baths:
-            indices(f"bath {bath.name!r}: nodes", bath.nodes, len(self))
-            if sum(other.name == bath.name for other in baths) > 1:
-                raise ValueError(f"two baths are named {bath.name!r}; give each its own name")
+        check_factors("the edges", self.factors, len(pairs))
+        for part in baths + sources:
+            indices(f"{type(part).__name__.lower()} {part.name!r}: nodes", part.nodes, len(self))
+            if sum(other.name == part.name for other in baths + sources) > 1:
+                raise ValueError(f"two baths or sources are named {part.name!r}; give each its own name")
         self._holders()
 
     def __len__(self) -> int:
@@ -152,8 +212,9 @@ class Network(Value):
 
     def edge_flows(self, temperature: ArrayLike, time: float = 0.0) -> Floats:
         """(m,) W from each edge's first particle to its second, at these (n,) temperatures and this time."""
-        first, second = floats("temperature", temperature, len(self))[self.edges.T]
-        return self.conductance * (first - second)
+        from netsim._flows import edge_flows
+
+        return edge_flows(self, floats("temperature", temperature, len(self)), number("time", time))
 
     def to_networkx(self) -> "networkx.Graph":
         """Return a graph whose nodes are the labels, or else the indices. Parallel edges add.
@@ -198,6 +259,23 @@ class Network(Value):
                 )
             holder[held] = index
         return holder
+
+
+def _checked_resistance(given: Any, paths: int) -> Any:
+    if given is None:
+        return None
+    from scipy.sparse import csr_array
+
+    matrix = csr_array(given, dtype=float, copy=True)
+    if matrix.shape != (paths, paths):
+        raise ValueError(
+            f"inner_resistance has shape {matrix.shape}, but the edges and the baths' nodes make {paths} rows; "
+            "build the network again rather than changing its edges or baths"
+        )
+    size = np.abs(floats("inner_resistance", matrix.data)).max(initial=0)
+    if np.abs((matrix - matrix.T).data).max(initial=0) > 1e-9 * size:
+        raise ValueError("inner_resistance must be symmetric")
+    return matrix
 
 
 def members_of(name: str, given: object, kind: type) -> tuple:
