@@ -5,7 +5,12 @@ from dataclasses import KW_ONLY, dataclass, fields
 from netsim._checks import Sign, number
 from netsim._packing import Value
 
-_SIGNS: dict[str, Sign] = {"poisson_ratio": "any", "hardness_exponent": "any", "roughness": "non-negative"}
+_SIGNS: dict[str, Sign] = {
+    "poisson_ratio": "any",
+    "hardness_exponent": "any",
+    "roughness": "non-negative",
+    "emissivity": "non-negative",
+}
 _MAY_BE_INFINITE = ("conductivity", "youngs_modulus", "microhardness")
 
 
@@ -28,6 +33,7 @@ class Material(Value):
         hardness_exponent: c2, typically -0.3 to 0. The default makes c1 the hardness at every scale.
         brinell_hardness: Pa (a Brinell number times 9.81e6). Estimates c1 and c2 of a metal, instead of giving them.
         molar_mass: kg/mol. Estimates how well a gas accommodates to the surface.
+        emissivity: From 0 to 1, for radiation.
     """
 
     conductivity: float | None = None
@@ -42,6 +48,7 @@ class Material(Value):
     hardness_exponent: float = 0.0
     brinell_hardness: float | None = None
     molar_mass: float | None = None
+    emissivity: float | None = None
 
     def __post_init__(self) -> None:
         for field in fields(self):
@@ -58,6 +65,8 @@ class Material(Value):
         for name in ("youngs_modulus", "microhardness", "brinell_hardness"):
             if (value := getattr(self, name)) is not None and value < 1e3:
                 raise ValueError(f"{name} is {value:g} Pa, softer than a gel; give it in Pa, not in MPa or GPa")
+        if self.emissivity is not None and self.emissivity > 1:
+            raise ValueError(f"emissivity is {self.emissivity:g}; it must lie between 0 and 1")
         if self.molar_mass is not None and self.molar_mass >= 1:
             raise ValueError(f"molar_mass is {self.molar_mass:g}; give it in kg/mol, below 1 (iron has 0.05585)")
 
