@@ -11,7 +11,7 @@ from netsim._packing import Packing
 from netsim._walls import Wall, outward_normal, wall_overlap
 
 _BUDGET = 1 << 21  # Rays for a whole packing, within the bounds for one sphere.
-_FEWEST, _MOST = 128, 1 << 14
+_FEWEST, _MOST = 128, 1 << 16
 _CHUNK = 1 << 17  # Rays in one compiled call.
 
 
@@ -67,7 +67,7 @@ def _grid(packing: Packing) -> tuple[_Grid, Floats, Floats]:
     for axis in range(3):
         counts = (end - start + 1)[owners, axis]
         index = np.arange(counts.sum()) + np.repeat(start[owners, axis] - (np.cumsum(counts) - counts), counts)
-        owners, cells, laps = (np.repeat(values, counts, axis=0) for values in (owners, cells, laps))
+        owners, cells, laps = owners.repeat(counts), cells.repeat(counts), laps.repeat(counts, axis=0)
         cells, laps[:, axis] = cells * shape[axis] + index % shape[axis], index // shape[axis]
     order = np.argsort(cells, kind="stable")
     owners = owners[order]
@@ -76,16 +76,26 @@ def _grid(packing: Packing) -> tuple[_Grid, Floats, Floats]:
     return _Grid(vectors, np.linalg.inv(vectors) * shape, shape, periodic, first, balls, owners), centres, corner
 
 
+def _mirrored(count: int, base: int) -> Floats:
+    """Van der Corput's sequence: the digits of 0, 1, 2 and so on, mirrored at the point."""
+    values = np.zeros(1)
+    while len(values) < count:
+        values = (values + np.arange(base)[:, None] / (base * len(values))).ravel()
+    return values[:count] + 0.5 / count
+
+
 def _rays(count: int) -> Floats:
-    """(count, 6) points spread evenly over the unit sphere, each with a direction by Lambert's cosine law."""
-    index = np.arange(count) + 0.5
-    height, around = 1 - 2 * index / count, np.pi * (1 + 5**0.5) * index
-    lean, twist = (index * (2**0.5 - 1)) % 1, 2 * np.pi * index * (3**0.5 - 1)
+    """(count, 6) points of the unit sphere and directions, by Lambert's cosine law, from Hammersley's set.
+
+    The directions are spread evenly, and each starts from a point spread evenly over the sphere's shadow.
+    """
+    height, around = 1 - (2 * np.arange(count) + 1) / count, 2 * np.pi * _mirrored(count, 2)
+    lean, twist = _mirrored(count, 3)[:, None] % 1, 2 * np.pi * _mirrored(count, 5)[:, None]
     ring = np.sqrt(1 - height**2)
-    normal = np.column_stack([ring * np.cos(around), ring * np.sin(around), height])
+    heading = np.column_stack([ring * np.cos(around), ring * np.sin(around), height])
     east = np.column_stack([-np.sin(around), np.cos(around), np.zeros(count)])
-    tangent = np.cos(twist)[:, None] * east + np.sin(twist)[:, None] * np.cross(normal, east)
-    return np.hstack([normal, np.sqrt(1 - lean)[:, None] * normal + np.sqrt(lean)[:, None] * tangent])
+    across = np.cos(twist) * east + np.sin(twist) * np.cross(heading, east)
+    return np.hstack([np.sqrt(1 - lean) * heading + np.sqrt(lean) * across, heading])
 
 
 def _planes(packing: Packing, walls: Sequence[Wall], corner: Floats) -> Floats:
