@@ -1,6 +1,6 @@
 """Transient heat conduction in networks of spheres."""
 
-from netsim import laws, plot
+from netsim import laws, plot, shapes
 from netsim._assemble import build_network
 from netsim._checks import ModelWarning
 from netsim._conductivity import Conductivity, effective_conductivity
@@ -17,8 +17,12 @@ from netsim._network import Bath, Network, Source
 from netsim._packing import Box, Packing
 from netsim._relaxation import mean_relaxation_time, relaxation_times, time_to_mean
 from netsim._result import Result
+from netsim._shell_mean import shell_mean
 from netsim._simulate import simulate
 from netsim._steady import Steady, steady
+from netsim._stop import Stop
+from netsim._surroundings import Surroundings
+from netsim._verdict import Verdict
 from netsim._walls import Wall
 from netsim.laws._gas import Gas
 
@@ -36,7 +40,10 @@ __all__ = [
     "Result",
     "Source",
     "Steady",
+    "Stop",
+    "Surroundings",
     "Table",
+    "Verdict",
     "Wall",
     "build_network",
     "effective_conductivity",
@@ -48,6 +55,8 @@ __all__ = [
     "read",
     "read_forces",
     "relaxation_times",
+    "shapes",
+    "shell_mean",
     "simulate",
     "steady",
     "time_to_mean",

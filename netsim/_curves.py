@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from netsim._checks import Floats, floats
 from netsim._packing import Value
 
+FIT_SHARE = 0.03  # The share of `tol` that goes to replacing functions by polynomials.
 _DEGREE = 5
 _NODES = (1 - np.cos(np.pi * (np.arange(_DEGREE + 1) + 0.5) / (_DEGREE + 1))) / 2
 _FROM_NODES = np.linalg.inv(np.vander(_NODES, increasing=True))
@@ -23,7 +24,7 @@ class Table(Value):
     """A function through given points: linear between them, and constant beyond the first and the last.
 
     Args:
-        points: Ascending times in s. One that appears twice makes a jump.
+        points: Ascending times in s, or temperatures in K. One that appears twice makes a jump.
         values: The value at each point.
     """
 
@@ -70,6 +71,13 @@ class Curve:
         for power in range(self.coefficients.shape[1] - 1, slope - 1, -1):
             total = total * position + self.coefficients[piece, power] * (power / width if slope else 1)
         return total
+
+    def integral(self) -> "Curve":
+        """The integral from the first knot."""
+        powers = np.arange(1, self.coefficients.shape[1] + 1)[:, None]
+        raised = np.pad(self.coefficients / powers * np.diff(self.knots)[:, None, None], ((0, 0), (1, 0), (0, 0)))
+        raised[1:, 0] = raised.sum(axis=1).cumsum(axis=0)[:-1]
+        return Curve(self.knots, raised)
 
 
 def knots_of(functions: list[Any], start: float, end: float) -> Floats:

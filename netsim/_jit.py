@@ -35,6 +35,11 @@ class _Announcer(event.Listener):
 event.register("numba:compile", _Announcer())
 
 
+def helper(function: Callable[..., Any]) -> Any:
+    """Compile a function that only compiled code may call. Without an entry for Python it compiles much faster."""
+    return numba.njit(**{**_OPTIONS, "cache": False, "no_cpython_wrapper": True})(function)
+
+
 def jit(function: Callable[..., Any]) -> Any:
     """Compile a module-level function of arrays and numbers, cached on disk."""
     try:

@@ -7,14 +7,23 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from netsim._checks import Floats, integer, number
-from netsim._curves import Table, knots_of
+from netsim._curves import Table
+from netsim._forcing import signals_of, time_knots
 from netsim._network import Network, checked_network
+from netsim._paths import Paths
 from netsim._simulate import simulate
+from netsim._stop import Stop
 
 if TYPE_CHECKING:
     from netsim._solvers.system import System
 
 _MOST_DENSE = 4000
+
+
+def _constant(network: Network) -> Network:
+    if not Paths(checked_network(network)).constant:
+        raise ValueError("a network whose properties vary has no fixed relaxation times; use simulate with stop=")
+    return network
 
 
 def _inverse(network: Network, system: "System") -> tuple[Callable[[Floats], Floats], int]:
@@ -78,7 +87,7 @@ def relaxation_times(network: Network, count: int = 1) -> Floats:
     from netsim._solvers.system import System
 
     count = integer("count", count, 1)
-    system = System(checked_network(network))
+    system = System(_constant(network))
     operator, modes = _inverse(network, system)
     size, count = len(system.free), min(count, modes)
     if not count:
@@ -100,7 +109,7 @@ def mean_relaxation_time(network: Network) -> float:
     from netsim._solvers.linear import LinearSolver
     from netsim._solvers.system import System
 
-    reached = checked_network(network).reached()
+    reached = _constant(network).reached()
     if not reached.any():
         raise ValueError("no particle reaches a bath, so the mean never relaxes; add one, or use relaxation_times")
     system = System(network)
@@ -121,35 +130,21 @@ def time_to_mean(
         end: How long to wait; by default until the network has settled.
         tol: As in `simulate`. The mean at the returned time is that close to the value.
     """
-    from scipy.interpolate import CubicSpline
-
-    target = number("mean", mean)
-    signals = [bath.temperature for bath in checked_network(network).baths]
-    kinks = knots_of(signals, 0.0, np.inf)[:-1]
+    target, paths = number("mean", mean), Paths(checked_network(network))
     if end is None:
-        if not all(isinstance(signal, float | Table) for signal in signals):
+        if not paths.constant or not all(isinstance(signal, float | Table) for signal in signals_of(network).values()):
             raise ValueError(
-                "a bath's temperature is a function, which may never settle; say with end= how long to wait"
+                "the network has functions or factors, and may never settle; say with end= how long to wait"
             )
-        end = kinks.max() + 25 * relaxation_times(network).sum() or 1.0
-    end = number("end", end, "positive")
-    times = np.unique([*np.geomspace(1e-9 * end, end, 200), *np.linspace(0, end, 1000), *np.clip(kinks, 0, end)])
-    while True:
-        means = simulate(network, initial, times, tol=tol, keep="mean").mean
-        side = np.sign(means - target)
-        if side[0] == 0 or (times[0] == 0 and abs(means[0] - target) <= 1e-15 * abs(target)):
-            return float(times[0])
-        if (side == side[0]).all():
-            if times[-1] < end:  # Within tol of the value, at one end of the bracket.
-                return float(times[np.abs(means - target).argmin()])
-            raise ValueError(
-                f"the mean never reaches {target:g} K: up to t = {end:.4g} s it stays between {means.min():.7g} and "
-                f"{means.max():.7g} K"
-            )
-        after = int((side != side[0]).argmax())
-        if len(times) < 100 and times[-1] < 1.5 * times[0]:
-            roots = CubicSpline(times, means - target).roots(extrapolate=False)
-            return float(roots[np.abs(roots - times[after]).argmin()]) if len(roots) else float(times[after])
-        if times[after] < 1e-60 * end:
-            return 0.0
-        times = np.linspace(times[after - 1], times[after], 65)
+        end = time_knots(network, paths, 0.0, np.inf)[-2] + 25 * relaxation_times(network).sum() or 1.0
+    if abs(simulate(network, initial, 0.0, keep="mean").mean[0] - target) <= 1e-15 * abs(target):
+        return 0.0
+    result = simulate(
+        network, initial, [0, number("end", end, "positive")], tol=tol, keep="mean", stop=Stop(mean=target)
+    )
+    if result.stopped is None:
+        raise ValueError(
+            f"the mean never reaches {target:g} K: it goes from {result.mean[0]:.7g} K to {result.mean[1]:.7g} K "
+            f"at t = {end:.4g} s"
+        )
+    return result.stopped

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from netsim._checks import Floats, Ints
 from netsim._files import PathLike
+from netsim._verdict import Verdict
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -17,12 +18,14 @@ class Result:
         temperature: (t, len(kept)) in K.
         kept: The indices of the particles in `temperature`.
         final: (n,) every particle's temperature at the last time, whatever was kept.
-        heat_flow: By bath, (t,) W into the particles.
+        heat_flow: By bath and source, (t,) W into the particles.
         energy_error: The largest difference between the heat that entered and the heat stored, over the heat
-            that would take the particles across the run's temperature range.
+            that would take the particles across the run's temperature range, plus any that passed through.
         method: The solver that ran.
         tol: The bound on each temperature's error, as a share of the range; None if the method gives none.
         stats: Counts of the solver's work.
+        stopped: The time at which the stop condition was met, which is then the last; otherwise None.
+        verdict: Whether one temperature per particle holds, for a network from `build_network`.
         case: The text of the case file that made the run, if one did.
     """
 
@@ -36,6 +39,8 @@ class Result:
     method: str
     tol: float | None
     stats: Mapping[str, float]
+    stopped: float | None = None
+    verdict: Verdict | None = None
     case: str | None = None
 
     def save(self, path: PathLike) -> None:

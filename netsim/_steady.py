@@ -2,12 +2,15 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from netsim._checks import Floats, frozen, number
-from netsim._forcing import value_at
+from netsim._checks import Floats, frozen, number, warn
+from netsim._forcing import signals_of, value_at
 from netsim._network import Network, checked_network
+from netsim._paths import Paths
+from netsim._tabulate import warn_beyond_data
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -16,7 +19,7 @@ class Steady:
 
     Attributes:
         temperature: (n,) in K; NaN where no bath is reached.
-        heat_flow: By bath, W into the particles.
+        heat_flow: By bath and source, W into the particles.
     """
 
     temperature: Floats
@@ -27,31 +30,63 @@ class Steady:
         return f"<Steady: {len(self.temperature):,} particles, {np.isnan(self.temperature).sum():,} unreached{flows}>"
 
 
-def bath_temperatures(network: Network, time: float | None) -> Floats:
-    if time is None and (varying := [bath.name for bath in network.baths if callable(bath.temperature)]):
-        raise ValueError(f"bath {varying[0]!r} changes with time; say with time= at which moment to freeze it")
+def _frozen_at(network: Network, time: float | None) -> Network:
+    """The network with everything that depends on time fixed, and without what a steady state does not feel."""
+    paths, signals = Paths(network), signals_of(network)
+    varying = [name for name, signal in signals.items() if callable(signal)] + [basis.name for basis in paths.by_time]
+    if not varying and network.capacity_factor is None:
+        return network
+    if varying and time is None:
+        raise ValueError(f"{varying[0]} changes with time; say with time= at which moment to freeze it")
     moment = 0.0 if time is None else number("time", time)
-    return np.array([value_at(f"the temperature of bath {b.name!r}", b.temperature, moment) for b in network.baths])
+    values = iter([value_at(name, signal, moment) for name, signal in signals.items()])
+    owners: list[Any] = [network, *network.baths]
+    parts = np.split(paths.at_time(moment), np.cumsum([len(owner.conductance) for owner in owners]))
+
+    def fixed(owner: Any, conductance: Floats) -> dict[str, Any]:
+        factors = [factor.replace(time=None) for factor in owner.factors]
+        return {"conductance": np.where(np.isinf(owner.conductance), np.inf, conductance), "factors": factors}
+
+    baths = [
+        b.replace(temperature=next(values), **fixed(b, g)) for b, g in zip(network.baths, parts[1:-1], strict=True)
+    ]
+    sources = [source.replace(schedule=next(values)) for source in network.sources]
+    return network.replace(baths=baths, sources=sources, capacity_factor=None, **fixed(network, parts[0]))
 
 
 def steady(network: Network, *, time: float | None = None) -> Steady:
-    """Solve for the steady state, to about 1e-12 of the baths' range.
+    """Solve for the steady state, to about 1e-12 of its range, or 1e-8 where properties vary with temperature.
 
     Args:
         network: The particles and their baths. Loose clusters need no trimming.
         time: The moment in s at which to freeze whatever changes with time.
     """
     from netsim._solvers.linear import LinearSolver
-    from netsim._solvers.system import System, observe
+    from netsim._solvers.operator import FLOWS, observe
+    from netsim._solvers.system import System
 
-    network = checked_network(network)
-    baths = bath_temperatures(network, time)
-    system, offset = System(network), baths[0] if len(baths) else 0.0
-    state, scalars = np.zeros(system.size), np.empty(2 + len(baths))
-    state[system.rows : -1] = baths - offset
-    LinearSolver(system, 0.0).solve(np.zeros(system.size), state, 0.0, 1e-13)
-    observe(system.operator, state, scalars)
+    network = _frozen_at(checked_network(network), time)
+    reached = network.reached()
+    if trapped := sum(int((~reached[s.nodes] & (s.power != 0)).sum()) for s in network.sources):
+        warn(f"{trapped:,} heated particles reach no bath and never settle; their heat is left out of the flows")
+        network = network.replace(sources=[s.replace(power=s.power * reached[s.nodes]) for s in network.sources])
+    system, parts = System(network), network.baths + network.sources
+    channels = np.array(list(signals_of(network).values()), float)
+    offset = channels[0] if network.baths else 0.0
+    channels[: system.baths] -= offset
+    state, scalars = np.zeros(system.size), np.empty(FLOWS + len(parts))
+    state[system.rows : -1] = channels
+    if system.paths.constant or not reached.any():
+        LinearSolver(system, 0.0).solve(np.zeros(system.size), state, 0.0, 1e-13)
+        observe(system.operator, state, scalars)
+    else:
+        from netsim._solvers.model import measure
+        from netsim._solvers.newton import settle
+
+        measure(settle(system, state, offset), state, scalars)
+        heated = state[: system.rows + system.baths] + offset
+        warn_beyond_data(system.paths, heated.min(), heated.max())
     return Steady(
-        frozen(np.where(network.reached(), state[system.place] + offset, np.nan)),
-        {bath.name: float(flow) for bath, flow in zip(network.baths, scalars[2:], strict=True)},
+        frozen(np.where(reached, state[system.place] + offset, np.nan)),
+        {part.name: float(flow) for part, flow in zip(parts, scalars[FLOWS:], strict=True)},
     )

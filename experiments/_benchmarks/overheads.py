@@ -31,8 +31,9 @@ def startup(_: Path | None) -> None:
 
 
 def bandwidth(_: Path | None) -> None:
+    from netsim._solvers.operator import largest
     from netsim._solvers.sparse import product
-    from netsim._solvers.system import System, largest
+    from netsim._solvers.system import System
 
     heading("Memory traffic on one core")
     stream = np.ones(40_000_000)

@@ -13,15 +13,17 @@ import numpy as np
 from netsim._checks import frozen
 from netsim._files import PathLike, staged_file
 from netsim._result import Result
+from netsim._verdict import Verdict
 
 _FORMAT, _VERSION = "netsim result", 1
 _ARRAYS = ("times", "mean", "temperature", "kept", "final")
-_FACTS = ("energy_error", "method", "tol", "stats", "case")
+_FACTS = ("energy_error", "method", "tol", "stats", "stopped", "case")
 
 
 def save_result(result: Result, path: PathLike) -> None:
     header = {"format": _FORMAT, "version": _VERSION, "baths": list(result.heat_flow)}
     header |= {name: getattr(result, name) for name in _FACTS}
+    header["verdict"] = result.verdict and vars(result.verdict)
     arrays = {name: getattr(result, name) for name in _ARRAYS}
     arrays["heat_flow"] = np.reshape(list(result.heat_flow.values()), (len(result.heat_flow), len(result.times)))
     arrays["header"] = np.frombuffer(json.dumps(header).encode(), np.uint8)
@@ -47,6 +49,7 @@ def _unpack(archive: zipfile.ZipFile, header: dict[str, Any]) -> Result:
     if shapes != ((outputs,), (outputs, kept), (len(header["baths"]), outputs)):
         raise ValueError("its arrays do not fit each other")
     facts = {name: header[name] for name in _FACTS}
+    facts["verdict"] = header["verdict"] and Verdict(**header["verdict"])
     return Result(**arrays, **facts, heat_flow=dict(zip(header["baths"], flows, strict=True)))
 
 

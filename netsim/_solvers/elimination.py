@@ -13,9 +13,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from netsim._checks import Floats, Ints
-from netsim._jit import jit
+from netsim._jit import helper, jit
+from netsim._solvers.operator import Operator
 from netsim._solvers.sparse import Index, Slices
-from netsim._solvers.system import Operator
 
 Small = NDArray[np.int32]
 _GONE = -2
@@ -65,7 +65,7 @@ def _load(matrix: Slices, capacity: Floats, nodes: Small, halves: Small, weight:
     return top
 
 
-@jit
+@helper
 def _queue(nodes: Small, buckets: Small, i: int, leave: bool, key: int) -> None:
     """Take a particle out of its bucket if `leave`, and put it first in the bucket `key` unless that is negative."""
     if leave:

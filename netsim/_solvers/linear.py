@@ -3,10 +3,10 @@
 import numpy as np
 
 from netsim._checks import Floats
-from netsim._jit import jit
+from netsim._jit import helper, jit
 from netsim._solvers.elimination import Factor, factorise, substitute
-from netsim._solvers.sparse import product
-from netsim._solvers.system import Operator, System, largest
+from netsim._solvers.operator import Operator, apply, largest
+from netsim._solvers.system import System
 
 _MOST_ITERATIONS = 2000
 
@@ -21,6 +21,10 @@ def solve_exactly(operator: Operator, factor: Factor, scale: float, source: Floa
     for k in range(len(channel)):
         if other[k] < len(capacity):
             x[other[k]] += conductance[k] * x[channel[k]]
+    channel, other, power = operator.feeds
+    for k in range(len(channel)):
+        if other[k] < len(capacity):
+            x[other[k]] += power[k] * x[channel[k]]
     substitute(factor, x)
 
 
@@ -33,7 +37,7 @@ def _precondition(factor: Factor, capacity: Floats, r: Floats, z: Floats) -> flo
     return _inner(capacity, r, z)
 
 
-@jit
+@helper
 def _inner(capacity: Floats, x: Floats, y: Floats) -> float:
     total = 0.0
     for i in range(len(capacity)):
@@ -54,7 +58,8 @@ class LinearSolver:
 
     def __init__(self, system: System, shift: float) -> None:
         self.operator, self.shift = system.operator, shift
-        self.factor, self.exact = factorise(system.operator, shift)
+        self.factor, exact = factorise(system.operator, shift)
+        self.exact = exact and not len(system.coupled)
         self.iterations = 0
         self._work = np.zeros((4, system.size))
 
@@ -66,11 +71,11 @@ class LinearSolver:
         if self.exact:
             solve_exactly(self.operator, self.factor, 1.0, source, x)
             return
-        matrix, capacity = self.operator.matrix, self.operator.capacity
+        operator, capacity = self.operator, self.operator.capacity
         r, z, p, q = self._work
         free, limit, previous = x[: len(capacity)], self.iterations + _MOST_ITERATIONS, np.inf
         while True:
-            product(matrix, 1.0, -self.shift, x, 1.0, source, r)
+            apply(operator, 1.0, -self.shift, x, 1.0, source, r)
             energy = _precondition(self.factor, capacity, r, z)
             error = largest(z)
             if error <= max(accuracy, relative * largest(free)):
@@ -81,7 +86,7 @@ class LinearSolver:
                 raise ValueError("the linear solver does not converge; the conductances span too many decades")
             previous, p[:] = error, z
             while error > 0.5 * max(accuracy, relative * largest(free)) and energy > 0 and self.iterations < limit:
-                product(matrix, -1.0, self.shift, p, 0.0, p, q)
+                apply(operator, -1.0, self.shift, p, 0.0, p, q)
                 _step(capacity, energy, p, q, x, r)
                 energy, before = _precondition(self.factor, capacity, r, z), energy
                 p *= energy / before

@@ -8,8 +8,8 @@ import numpy as np
 
 from netsim._checks import Floats, Ints, warn
 from netsim._jit import jit
+from netsim._solvers.operator import Operator, apply, heat_in
 from netsim._solvers.run import Outputs, Run, piece_at, record, set_channels
-from netsim._solvers.system import Operator, apply, heat_in
 
 
 @jit
@@ -23,7 +23,7 @@ def _advance(
         piece, done, n = counts[0], counts[1], counts[2]
         if done == len(times):
             break
-        now, other = work[n % 2], work[1 - n % 2]
+        now, other, end = work[n % 2], work[1 - n % 2], knots[0] + (n + 1) * h
         apply(operator, 1.0, 0.0, now, 0.0, now, slope)
         for i in range(len(rates)):
             damping = h * rates[i]
@@ -31,11 +31,11 @@ def _advance(
                 other[i] = now[i] + h * slope[i] / (1 + damping)
             else:
                 other[i] += 2 * (h * slope[i] + damping * (now[i] - other[i])) / (1 + damping)
-        counts[0] = piece_at(knots, piece, (n + 1) * h)
-        set_channels(knots, forcing, counts[0], min((n + 1) * h, knots[-1]), other)
+        counts[0] = piece_at(knots, piece, end)
+        set_channels(knots, forcing, counts[0], min(end, knots[-1]), other)
         other[-1] = now[-1] + h * (slope[-1] + heat_in(operator, other)) / 2
-        while done < len(times) and times[done] <= (n + 1) * h:
-            s = times[done] / h - n
+        while done < len(times) and times[done] <= end:
+            s = (times[done] - knots[0]) / h - n
             for i in range(len(now)):
                 slope[i] = now[i] + s * (other[i] - now[i])
             set_channels(knots, forcing, piece_at(knots, piece, times[done]), times[done], slope)
@@ -45,7 +45,9 @@ def _advance(
 
 
 def solve(run: Run, dt: float) -> None:
-    rates, end = run.system.rates, run.forcing.knots[-1]
+    rates, end = run.system.rates, float(np.ptp(run.forcing.knots))
+    if not run.system.paths.constant or len(run.system.coupled):
+        raise ValueError("method='nystrom' takes neither factors nor inner resistance; use method='auto'")
     if end / dt > 1e11:
         raise ValueError(f"dt is {dt:g}, which makes {end / dt:.1g} steps; raise it, or use method='auto'")
     if outrun := int((dt * rates > 1).sum()):
@@ -61,4 +63,5 @@ def solve(run: Run, dt: float) -> None:
         )  # fmt: skip
         run.report(counts[2] * dt / end)
     run.state[:] = work[2]  # The last output.
+    run.widen(run.state[: len(rates)].min(initial=0), run.state[: len(rates)].max(initial=0))
     run.stats.update(steps=int(counts[2]), products=int(counts[2]))

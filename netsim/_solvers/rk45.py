@@ -3,14 +3,27 @@
 import numpy as np
 
 from netsim._checks import Floats, Ints
-from netsim._jit import jit
-from netsim._solvers.run import Outputs, Run, piece_at, record, set_channels
-from netsim._solvers.system import Operator, apply
+from netsim._jit import helper, jit
+from netsim._solvers.march import (
+    DONE,
+    FRESH,
+    LAST,
+    PIECE,
+    PRODUCTS,
+    STEP,
+    STEPS,
+    TIME,
+    WATCH,
+    allowance,
+    leaves_tables,
+)
+from netsim._solvers.model import Model, rate, record_state
+from netsim._solvers.operator import largest
+from netsim._solvers.run import Outputs, piece_at
 
 # Conduction never amplifies an error, and the estimate is of the lower order, so the global error stays near
 # one step's allowance. This share of `tol` also covers the dense output.
-_STEP_SHARE = 0.05
-_STABLE = 3.3  # The longest stable step, times the fastest rate.
+STEP_SHARE = 0.05
 
 _C = np.array([0, 1 / 5, 3 / 10, 4 / 5, 8 / 9, 1, 1])
 _A = np.array(
@@ -38,7 +51,7 @@ _DENSE = np.array(
 )
 
 
-@jit
+@helper
 def _combine(y: Floats, h: float, w: Floats, k: Floats, stages: int, out: Floats) -> None:
     """Set out = y + h (w @ k). Weights from `stages` on are zero, and their rows are mostly not read."""
     w0, w1, w2, w3, w4, w5, w6 = h * w[0], h * w[1], h * w[2], h * w[3], h * w[4], h * w[5], h * w[6]
@@ -55,77 +68,49 @@ def _combine(y: Floats, h: float, w: Floats, k: Floats, stages: int, out: Floats
 
 
 @jit
-def _advance(
-    operator: Operator, knots: Floats, forcing: Floats, outputs: Outputs, y: Floats, work: Floats,
-    clock: Floats, counts: Ints, allowed: float, steps: int,
-) -> None:  # fmt: skip
-    """Try up to `steps` steps. `clock` is (t, h, the last error); `counts` is (piece, output, steps tried)."""
+def advance(model: Model, outputs: Outputs, y: Floats, work: Floats, clock: Floats, counts: Ints, steps: int) -> bool:
+    """Try up to `steps` steps. Returns whether the temperatures have left the tables."""
     k, new, scratch, zero, w = work[:7], work[7], work[8], work[9], np.zeros(7)
-    t, h, last = clock[0], clock[1], clock[2]
-    piece, done, times = counts[0], counts[1], outputs.times
-    fresh = True
+    knots, times = model.knots, outputs.times
     for _ in range(steps):
-        if done == len(times):
+        t, piece = clock[TIME], counts[PIECE]
+        end = min(t + clock[STEP], knots[piece + 1])
+        if counts[DONE] == len(times) or not end > t:
             break
-        counts[2] += 1
-        if fresh:
-            set_channels(knots, forcing, piece, t, y)
-            apply(operator, 1.0, 0.0, y, 0.0, y, k[0])
-            fresh = False
-        end = min(t + h, knots[piece + 1])
-        step = end - t
-        for stage in range(1, 7):
-            _combine(y, step, _A[stage], k, stage, new)
-            set_channels(knots, forcing, piece, t + _C[stage] * step, new)
-            apply(operator, 1.0, 0.0, new, 0.0, new, k[stage])
-        _combine(zero, step / allowed, _ERROR, k, len(w), scratch)
-        error = 1e-10
-        for i in range(len(operator.capacity)):
-            error = max(error, abs(scratch[i]))
-        if error > 1:
-            h = step * max(0.1, 0.9 * error**-0.2)
+        h = end - t
+        for stage in range(1 - counts[FRESH], 8):
+            for j in range(7):
+                w[j] = _A[stage, j] if stage < 7 else _ERROR[j]
+            if stage == 7:
+                _combine(zero, h / allowance(clock), w, k, stage, scratch)
+            else:
+                _combine(y, h, w, k, stage, new)
+                rate(model, piece, t + _C[stage] * h, new, k[stage])
+        counts[STEPS], counts[PRODUCTS], counts[FRESH] = counts[STEPS] + 1, counts[PRODUCTS] + 6, 0
+        error = largest(scratch[: len(model.constant.capacity)]) + 1e-10
+        if not error <= 1:
+            clock[STEP] = h * (0.9 * error**-0.2 if error < 5e4 else 0.1)
+            if not error < np.inf:  # Zero weights would not clear what has overflowed.
+                for stage in range(1, 7):
+                    for i in range(len(y)):
+                        k[stage, i] = 0.0
             continue
-        while done < len(times) and times[done] <= end:
-            s = (times[done] - t) / step
+        while counts[DONE] < len(times) and times[counts[DONE]] <= end:
+            s = (times[counts[DONE]] - t) / h
             for j in range(7):
                 w[j] = s * s * ((3 - 2 * s) * _A[6, j] + (1 - s) * (1 - s) * _DENSE[j])
             w[0] += s * (1 - s) * (1 - s)
             w[6] -= s * s * (1 - s)
-            _combine(y, step, w, k, len(w), scratch)
-            set_channels(knots, forcing, piece_at(knots, piece, times[done]), times[done], scratch)
-            record(operator, outputs, done, scratch)
-            done += 1
+            _combine(y, h, w, k, len(w), scratch)
+            record_state(model, outputs, piece_at(knots, piece, times[counts[DONE]]), counts[DONE], scratch)
+            counts[DONE] += 1
         for i in range(len(y)):
             y[i], k[0, i] = new[i], k[6, i]
         # Remembering the last error keeps the step steady at the stability limit (Gustafsson 1991).
-        proposed = step * min(10.0, 0.9 * error**-0.17 * last**0.04)
-        fresh = end == knots[piece + 1]
-        t, h, last = end, max(proposed, h) if fresh else proposed, max(error, 1e-4)
-        piece = piece_at(knots, piece, t)
-    clock[0], clock[1], clock[2] = t, h, last
-    counts[0], counts[1] = piece, done
-
-
-def products_needed(run: Run) -> float:
-    """About how many products with the operator a run takes."""
-    stable = 1.5 * run.system.rates.max(initial=0) * run.forcing.knots[-1] / _STABLE
-    return 6 * (stable + 4 * run.tol**-0.2 + 2 * len(run.forcing.knots))
-
-
-def solve(run: Run) -> None:
-    if products_needed(run) > 1e11:
-        raise ValueError(
-            f"the network is too stiff for rk45, which would need about {products_needed(run) / 6:.1g} steps"
-        )
-    end = run.forcing.knots[-1]
-    clock = np.array([0, 0.1 * end / (1 + end * run.system.rates.max(initial=0)), 1e-4])
-    counts, work = np.zeros(3, np.int64), np.zeros((10, run.system.size))
-    while counts[1] < len(run.outputs.times):
-        _advance(
-            run.system.operator, run.forcing.knots, run.forcing.coefficients, run.outputs, run.state, work,
-            clock, counts, _STEP_SHARE * run.tol * run.span, 1 + run.products_per_call // 10,
-        )  # fmt: skip
-        if not clock[0] + clock[1] > clock[0]:
-            raise ValueError(f"the step size collapsed at t = {clock[0]:g} s; raise tol")
-        run.report(clock[0] / end)
-    run.stats.update(steps=int(counts[2]), products=6 * int(counts[2]))
+        proposed = h * min(10.0, 0.9 * error**-0.17 * clock[LAST] ** 0.04)
+        counts[FRESH] = end == knots[piece + 1]
+        clock[TIME], clock[STEP] = end, max(proposed, clock[STEP]) if counts[FRESH] else proposed
+        clock[LAST], counts[PIECE] = max(error, 1e-4), piece_at(knots, piece, end)
+        if counts[WATCH] and leaves_tables(model, y, clock):
+            return True
+    return False

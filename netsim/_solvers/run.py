@@ -2,14 +2,16 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from netsim._checks import Floats, Ints
 from netsim._curves import Curve
-from netsim._jit import jit
-from netsim._solvers.system import Operator, System, observe
+from netsim._jit import helper, jit
+from netsim._solvers.operator import Operator, observe
+from netsim._solvers.system import System
 
 WORK_PER_CALL = 1e8  # Matrix entries between two returns to Python, where Ctrl-C and progress are served.
 
@@ -18,29 +20,48 @@ class Outputs(NamedTuple):
     times: Floats
     places: Ints  # Where in the state each kept particle is.
     temperature: Floats  # (times, kept), in K.
-    scalars: Floats  # (times, 2 + channels), as `observe` gives them.
+    scalars: Floats  # (times, FLOWS + channels), as `observe` gives them.
     offset: float  # States hold temperatures less this, so that a small range keeps its digits.
 
 
 @dataclass
 class Run:
-    """A solver advances `state` from t = 0 to the last output time, and fills `outputs` on the way."""
+    """A solver advances `state` from the first knot of the forcing to the last, and fills `outputs` on the way."""
 
     system: System
     state: Floats
     forcing: Curve
     outputs: Outputs
     tol: float
-    span: float  # The range of the starting and bath temperatures.
+    low: float  # The range of temperatures given or reached so far, less the offset.
+    high: float
+    least_span: float  # What the sources are sure to add.
     report: Callable[[float], None]  # Takes the share of the work that is done.
+    stored: float  # The heat in the free particles at the start.
+    least_capacity: float = 1.0  # The smallest factor on a capacity.
     stats: dict[str, float] = field(default_factory=dict)
 
     @property
+    def span(self) -> float:
+        """The range that `tol` refers to."""
+        return max(self.high - self.low, self.least_span) or 1.0
+
+    def widen(self, low: float, high: float) -> None:
+        if self.system.feeds.other.size:
+            self.low, self.high = min(self.low, low), max(self.high, high)
+
+    @cached_property
+    def entries(self) -> int:
+        """The matrix entries that one product reads."""
+        inner = self.system.inner
+        return len(self.system.operator.matrix.weights) + len(inner.matrix.weights) * len(inner.steps)
+
+    @property
     def products_per_call(self) -> int:
-        return max(1, int(WORK_PER_CALL / (len(self.system.operator.matrix.weights) + 4 * self.system.size + 50)))
+        return max(1, int(WORK_PER_CALL / (self.entries + 4 * self.system.size + 200)))
 
 
-@jit
+@helper
 def keep(outputs: Outputs, index: int, x: Floats) -> None:
     """Store the kept particles' temperatures as output number `index`."""
     row = outputs.temperature[index]
@@ -67,7 +88,7 @@ def set_channels(knots: Floats, coefficients: Floats, piece: int, t: float, x: F
         x[len(x) - 1 - channels + channel] = value
 
 
-@jit
+@helper
 def piece_at(knots: Floats, piece: int, t: float) -> int:
     """The piece that holds t, from `piece` on. At a knot the piece to the right counts."""
     while piece < len(knots) - 2 and t >= knots[piece + 1]:

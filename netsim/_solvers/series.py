@@ -16,9 +16,9 @@ from netsim._checks import Floats
 from netsim._jit import jit
 from netsim._solvers import terms
 from netsim._solvers.linear import LinearSolver
+from netsim._solvers.operator import Operator, largest, observe
 from netsim._solvers.plan import Costs, Window, plan, polynomial_terms, rational_shift, rational_terms
 from netsim._solvers.run import Outputs, Run, record, set_channels
-from netsim._solvers.system import Operator, largest, observe
 
 _MOST_SUMMED = 1e8  # Numbers in the states that are summed at one time.
 _CHUNK = 1 << 16  # Coefficients held at one time, where few particles are kept.
@@ -49,18 +49,20 @@ class Series:
     def __init__(self, run: Run, method: str) -> None:
         self.run, self.method = run, method
         system, times = run.system, run.outputs.times
-        entries = len(system.operator.matrix.weights)
-        self.costs = Costs(entries, system.size, exact=entries < 3 * system.rows or system.rows < 150)
-        self.rate = 2 * float(system.rates.max(initial=0)) or 1 / run.forcing.knots[-1]
-        if method != "rational" and 3e3 < self.rate * times[-1] < 1e11 and entries > 2000:
-            self.rate = system.fastest_rate()
+        entries, duration = run.entries, float(np.ptp(run.forcing.knots))
+        self.costs = Costs(
+            entries, system.size, (entries < 3 * system.rows or system.rows < 150) and not len(system.coupled)
+        )
+        self.rate = system.fastest_rate(0) or 1 / duration
+        if method != "rational" and 3e3 < self.rate * duration < 1e11 and entries > 2000:
+            self.rate = system.fastest_rate(10)
         self.marks = run.forcing.knots
         if len(run.outputs.places) * len(times) > _MOST_SUMMED:
             every = max(1, int(_MOST_SUMMED / system.size))
             self.marks = np.union1d(self.marks, times[every::every])
         # The errors of the stretches add up at worst. The rest of `tol` is left to iterative solves.
-        self.allowed = 0.75 * run.tol * run.span / (len(self.marks) - 1)
-        self.digits = math.log(10 * run.span / self.allowed)
+        self._share = 0.75 * run.tol / (len(self.marks) - 1)
+        self.digits = math.log(10 / self._share)
         self._solver = lru_cache(4 if entries < 1e6 else 1)(partial(LinearSolver, system))
         self._done, self._total = 0.0, 1.0
         self.used: set[str] = set()
@@ -123,17 +125,20 @@ class Series:
         # Summing whole states serves many kept particles best. For a few, the terms are sampled instead.
         whole = length(self.digits) * len(outputs.places) > 0.1 * count * run.system.size
         # The error is the series' tail times the terms' size. The size is guessed first, and then checked.
-        size = (8 if solver else 30) * run.span + 2 * length(self.digits) ** 2 * np.abs(drift).max(initial=0)
+        ramp = np.abs(drift[: run.system.baths]).max(initial=0) / run.span
+        size = (8 if solver else 30) + 2 * length(self.digits) ** 2 * ramp
         while True:
-            tail = self.allowed / size
+            tail = self._share / size
             expand = partial(terms.coefficients, rational=bool(solver), expected=length(-math.log(tail)), tail=tail)
             series = expand(scale * (times if whole else times[[0, -1]]))
             if not whole:  # Two terms of slack for the times in between.
                 series = np.pad(series, ((0, 0), (0, 2)))
             states, samples, seen = self._sum(series, solver, drift, whole)
-            if not seen > size:
+            if run.system.feeds.other.size and math.isfinite(seen):
+                run.widen(states[:, : run.system.rows].min(initial=0), states[:, : run.system.rows].max(initial=0))
+            if not size * run.span < seen < math.inf:
                 break
-            size = 2 * seen
+            size = 2 * seen / run.span
         if not math.isfinite(seen):
             raise ValueError("the temperatures overflow; check the units of the conductances and the times")
         if whole:
@@ -161,7 +166,7 @@ class Series:
         ring[0] = run.state
         # An error in term k reaches the sum through all later terms, growing linearly.
         reach = np.abs(series).max(axis=0)[::-1].cumsum().cumsum()[::-1] if solver else np.ones(count)
-        accuracy = np.minimum(self.allowed / (8 * count * reach + 1e-300), 1e-2 * run.span)
+        accuracy = np.minimum(self._share * run.span / (8 * count * reach + 1e-300), 1e-2 * run.span)
         series = series if whole else series[-1:]
         spare = len(series) % 2
         padded = np.zeros((spare + len(series), count + block))
@@ -170,7 +175,7 @@ class Series:
         samples = np.empty((0 if whole else count, run.outputs.scalars.shape[1] + len(run.outputs.places)))
         cost = self.costs.rational(100, self.digits) / count if solver else self.costs.product
 
-        seen = 0.0
+        seen, heated = 0.0, run.system.rows + run.system.baths
         for a in range(0, count, block):
             rows = min(block, count - a)
             if solver:
@@ -181,9 +186,9 @@ class Series:
             if not whole:
                 _sample(operator, run.outputs, ring, rows, samples[a:])
             for term in ring[: rows if a + 2 * block >= count else 1][-4:]:
-                seen = max(largest(term[:-1]), seen)
+                seen = max(largest(term[:heated]), seen)
             self._done += rows * cost
             run.report(self._done / self._total)
         work = "solves" if solver else "products"
         run.stats[work] = run.stats.get(work, 0) + count - 1
-        return states[spare:], samples, seen + largest(run.state[:-1])
+        return states[spare:], samples, seen + largest(run.state[:heated])

@@ -59,30 +59,33 @@ def product(matrix: Slices, a: float, b: float, x: Floats, c: float, z: Floats, 
 
 
 @jit
-def number_particles(edges: Ints, conductance: Floats, holder: Ints, extra: Ints) -> tuple[Ints, Ints]:
-    """Return the free particles in solver order, and each particle's number of entries.
+def _count(first: Ints, second: Ints, conductance: Floats, length: Ints) -> None:
+    """Add each path to the length of the row `first`, if there is one."""
+    for e in range(len(first)):
+        if conductance[e] != 0 and first[e] != second[e] and first[e] < len(length):
+            length[first[e]] += 1
 
-    `extra` counts each particle's links to baths.
-    """
+
+@jit
+def number_particles(first: Ints, second: Ints, conductance: Floats, holder: Ints) -> Ints:
+    """The free particles in solver order. Paths to baths end beyond the last particle."""
     n = len(holder)
-    offsets = np.zeros(n + 1, np.int64)
-    for e in range(len(edges)):
-        if conductance[e] > 0 and edges[e, 0] != edges[e, 1]:
-            offsets[edges[e, 0]] += 1
-            offsets[edges[e, 1]] += 1
-    length = np.zeros(n, np.int64)
+    length, offsets = np.zeros(n, np.int64), np.zeros(n + 1, np.int64)
+    _count(first, second, conductance, length)
+    _count(second, first, conductance, length)
     for i in range(n):
-        length[i] = offsets[i] + extra[i]
+        offsets[i] = length[i]
     for i in range(n):
         offsets[i + 1] += offsets[i]
     neighbours = np.zeros(offsets[n], np.uint32)
-    for e in range(len(edges)):
-        i, j = edges[e, 0], edges[e, 1]
-        if conductance[e] > 0 and i != j:
+    for e in range(len(first)):
+        i, j = first[e], second[e]
+        if conductance[e] != 0 and i != j:
             offsets[i] -= 1
-            neighbours[offsets[i]] = j
-            offsets[j] -= 1
-            neighbours[offsets[j]] = i
+            neighbours[offsets[i]] = j if j < n else i
+            if j < n:
+                offsets[j] -= 1
+                neighbours[offsets[j]] = i
 
     queue, seen = np.zeros(n, np.int64), np.zeros(n, np.uint32)
     head = tail = 0
@@ -109,31 +112,29 @@ def number_particles(edges: Ints, conductance: Floats, holder: Ints, extra: Ints
             size = min(length[queue[k]], 63)
             order[start + place[size]] = queue[k]
             place[size] += 1
-    return order, length
+    return order
 
 
 @jit
-def fill(
-    matrix: Slices,
-    cursor: NDArray[np.uint64],
-    capacity: Floats,
-    rows: Ints,
-    columns: Ints,
-    conductance: Floats,
-) -> None:
-    """Enter conductances at each free row's `cursor`, which moves on."""
+def _fill(matrix: Slices, cursor: Ints, scale: Floats, rows: Ints, columns: Ints, values: Floats) -> None:
+    """Enter values at each row's `cursor`, which moves on."""
     for e in range(len(rows)):
         i, j = rows[e], columns[e]
-        if conductance[e] > 0 and i != j and i < len(capacity):
-            matrix.columns[cursor[i]] = j
-            matrix.weights[cursor[i]] = conductance[e] / capacity[i]
-            cursor[i] += np.uint64(4)
+        if values[e] != 0 and i != j and i < len(scale):
+            matrix.columns[cursor[i]], matrix.weights[cursor[i]] = j, values[e] / scale[i]
+            cursor[i] += 4
 
 
-def empty_slices(length: Ints) -> tuple[Slices, NDArray[np.uint64]]:
-    """Storage for rows of the given lengths, whose number is a multiple of four, and each row's cursor."""
+def slices_of(rows: Ints, columns: Ints, values: Floats, scale: Floats, mirrored: bool = False) -> Slices:
+    """Store entries, each over its row's scale. There are len(scale) rows, a multiple of four; others are dropped."""
+    sides = [(rows, columns), (columns, rows)][: 1 + mirrored]
+    length = np.zeros(len(scale), np.int64)
+    for side in sides:
+        _count(*side, values, length)
     sizes = 4 * np.maximum(np.maximum(length[::4], length[1::4]), np.maximum(length[2::4], length[3::4]))
-    starts = np.concatenate([[0], np.cumsum(sizes)]).astype(np.uint64)
-    columns = np.repeat(np.arange(0, len(length), 4, dtype=np.uint32), sizes)  # Padding reads a near value.
-    cursor = (starts[:-1, None] + np.arange(4, dtype=np.uint64)).ravel().astype(np.uint64)
-    return Slices(starts, columns, np.zeros(len(columns))), cursor
+    starts = np.concatenate([[0], np.cumsum(sizes)])
+    near = np.repeat(np.arange(0, len(length), 4, dtype=np.uint32), sizes)  # What the padding reads.
+    matrix, cursor = Slices(starts.astype(np.uint64), near, np.zeros(len(near))), starts[:-1, None] + np.arange(4)
+    for side in sides:
+        _fill(matrix, cursor.ravel(), scale, *side, values)
+    return matrix

@@ -1,125 +1,80 @@
-"""A network in the form that solvers use.
-
-A state vector holds the free particles in solver order (padded to a multiple of four), then one channel
-for each bath, then the heat that has entered the free particles. A held particle is its bath's channel.
-"""
+"""A network in the form that solvers use: the map from particles to places in a state, and operators on it."""
 
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
-from netsim._checks import Floats, Ints
+from netsim._checks import Floats, floats
 from netsim._jit import jit
 from netsim._network import Network
-from netsim._solvers.sparse import Slices, empty_slices, fill, number_particles, product
+from netsim._paths import Paths
+from netsim._solvers.inner import UNIFORM, couple
+from netsim._solvers.operator import Links, Operator
+from netsim._solvers.sparse import Slices, number_particles, product, slices_of
 
-
-class Links(NamedTuple):
-    """Conductances from a bath's channel to a free particle or to another channel, by place in the state."""
-
-    channel: Ints
-    other: Ints
-    conductance: Floats
-
-
-class Operator(NamedTuple):
-    """All that compiled loops need to know of a constant network."""
-
-    matrix: Slices
-    links: Links
-    capacity: Floats  # Of the free particles; 0 in the padding.
-
-
-@jit
-def heat_in(operator: Operator, x: Floats) -> float:
-    """The heat flow into the free particles, in W."""
-    channel, other, conductance = operator.links
-    total = 0.0
-    for k in range(len(channel)):
-        if other[k] < len(operator.capacity):
-            total += conductance[k] * (x[channel[k]] - x[other[k]])
-    return total
-
-
-@jit
-def apply(operator: Operator, a: float, b: float, x: Floats, c: float, z: Floats, out: Floats) -> None:
-    """Set out = a dx/dt + b x + c z, on the free particles and the heat. The channels are left alone."""
-    product(operator.matrix, a, b, x, c, z, out)
-    out[-1] = a * heat_in(operator, x) + b * x[-1] + c * z[-1]
-
-
-@jit
-def dot(x: Floats, y: Floats) -> float:
-    """The scalar product over the length of x."""
-    total = 0.0
-    for i in range(len(x)):
-        total += x[i] * y[i]
-    return total
-
-
-@jit
-def largest(x: Floats) -> float:
-    """The largest magnitude, or NaN. Compared as integers, the bits order alike and the loop vectorises."""
-    bits, top = x.view(np.int64), np.int64(0)
-    for i in range(len(bits)):
-        top = max(top, bits[i] & 0x7FFFFFFFFFFFFFFF)
-    return np.int64(top).view(np.float64)
-
-
-@jit
-def observe(operator: Operator, x: Floats, out: Floats) -> None:
-    """Set out to the free particles' stored heat, the heat that has entered, and each channel's heat flow."""
-    n = len(operator.capacity)
-    for k in range(len(out)):
-        out[k] = 0.0
-    out[0], out[1] = dot(operator.capacity, x), x[-1]
-    channel, other, conductance = operator.links
-    for k in range(len(channel)):
-        flow = conductance[k] * (x[channel[k]] - x[other[k]])
-        out[2 + channel[k] - n] += flow
-        if other[k] >= n:
-            out[2 + other[k] - n] -= flow
+NO_LINKS = Links(np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0))
 
 
 class System:
-    """The operator of a network, and the map between particles and places in the state."""
+    """The solver's view of a network.
 
-    def __init__(self, network: Network) -> None:
-        count, baths = len(network), network.baths
-        holder = network._holders()
-        finite = [np.isfinite(bath.conductance) & (bath.conductance > 0) for bath in baths]
-        none = np.empty(0, np.int64)
-        touched = np.concatenate([none, *(bath.nodes[f] for bath, f in zip(baths, finite, strict=True))])
-        coupling = np.concatenate([[], *(bath.conductance[f] for bath, f in zip(baths, finite, strict=True))])
-        self.free, length = number_particles(
-            network.edges, network.conductance, holder, np.bincount(touched, minlength=count)
-        )
+    Args:
+        network: The network.
+        paths: Its paths, once their factors over time have been learnt.
+        accuracy: The relative error allowed in flows that the particles' inner resistance couples.
+    """
+
+    def __init__(self, network: Network, paths: Paths | None = None, accuracy: float = 1e-14) -> None:
+        self.paths = paths = paths or Paths(network)
+        holder, self.baths = network._holders(), len(network.baths)
+        self.free = number_particles(paths.first, paths.second, paths.conductance, holder)
         self.rows = (len(self.free) + 3) // 4 * 4
-        self.size = self.rows + len(baths) + 1
+        self.signals = self.baths + len(network.sources)
+        self.size = self.rows + self.signals + sum(len(basis.pivots) for basis in paths.by_time) + 1
         self.place = self.rows + holder
         self.place[self.free] = np.arange(len(self.free))
-        self.held_capacity = np.bincount(holder + 1, network.capacity, len(baths) + 1)[1:]
+        self.capacity = self.padded(network.capacity)
+        self.held_capacity = np.bincount(holder + 1, network.capacity, self.baths + 1)[1:]
+        places = np.concatenate([self.place, self.rows + np.arange(self.baths)])
+        self.first, self.second = places[paths.first], places[paths.second]
 
-        capacity = self.padded(network.capacity)
-        matrix, cursor = empty_slices(self.padded(length))
-        first, second = self.place[network.edges[:, 0]], self.place[network.edges[:, 1]]
-        channel = self.rows + np.repeat(np.arange(len(baths)), [f.sum() for f in finite])
-        coupling.flags.writeable = False  # The same compiled signature as the network's arrays.
-        fill(matrix, cursor, capacity, first, second, network.conductance)
-        fill(matrix, cursor, capacity, second, first, network.conductance)
-        fill(matrix, cursor, capacity, self.place[touched], channel, coupling)
-        held = np.flatnonzero((first >= self.rows) | (second >= self.rows))
-        links = Links(
-            np.concatenate([channel, np.maximum(first[held], second[held])]),
-            np.concatenate([self.place[touched], np.minimum(first[held], second[held])]),
-            np.concatenate([coupling, network.conductance[held]]),
+        self.feeds = NO_LINKS
+        if sources := network.sources:
+            self.feeds = Links(
+                np.repeat(self.rows + np.arange(self.baths, self.signals), [len(source.nodes) for source in sources]),
+                self.place[np.concatenate([source.nodes for source in sources])],
+                np.concatenate([source.power for source in sources]),
+            )
+        self.conductance, self.inner, self.coupled = paths.conductance, UNIFORM, NO_LINKS.other
+        if (resistance := network.inner_resistance) is not None:
+            self.conductance = paths.conductance / (1 + paths.conductance * resistance.diagonal())
+            floats("a conductance with its inner resistance", self.conductance, None, "non-negative")
+            self.inner, self.coupled = couple(self.first, self.second, self.conductance, resistance, accuracy)
+        self.resisting = self.coupled if resistance is None else np.flatnonzero(self.conductance != paths.conductance)
+
+    def operator_of(self, conductance: Floats, feeds: Links = NO_LINKS, coupled: bool = False) -> Operator:
+        """The operator of the paths with these conductances."""
+        first, second = self.first, self.second
+        outer = np.flatnonzero(((first >= self.rows) | (second >= self.rows)) & (conductance != 0))
+        ends = first[outer], second[outer]
+        links = Links(np.maximum(*ends), np.minimum(*ends), conductance[outer])
+        return Operator(
+            slices_of(first, second, conductance, self.capacity, True),
+            links,
+            feeds,
+            self.inner,
+            coupled and self.inner is not UNIFORM,
+            self.capacity,
         )
-        self.operator = Operator(matrix, links, capacity)
+
+    @cached_property
+    def operator(self) -> Operator:
+        """The operator without the factors."""
+        return self.operator_of(self.conductance, self.feeds, True)
 
     def padded(self, values: np.ndarray) -> np.ndarray:
         """The free particles' values in solver order, with zeros in the padding."""
-        ordered = np.zeros(self.rows, values.dtype)
+        ordered = np.zeros((self.rows, *values.shape[1:]), values.dtype)
         ordered[: len(self.free)] = values[self.free]
         return ordered
 
@@ -130,27 +85,33 @@ class System:
     @cached_property
     def rates(self) -> Floats:
         """Each free particle's total conductance over its capacity, in 1/s."""
-        rates = np.zeros(self.rows)
-        _sum_rows(self.operator.matrix, rates)
-        if not np.isfinite(rates).all():
-            raise ValueError("a conductance over a capacity overflows; check their units")
-        return rates
+        return row_sums(self.operator.matrix)
 
-    def fastest_rate(self) -> float:
-        """An upper bound on the fastest mode's rate, tighter than twice the largest of `rates`.
+    def fastest_rate(self, iterations: int) -> float:
+        """An upper bound on the fastest mode's rate, which iterations tighten.
 
         No mode is faster than the largest eigenvalue of the matrix of magnitudes, and for any positive x that is
         at most the largest ratio of the matrix's product with x to x (Collatz and Wielandt).
         """
-        top = 2 * self.rates.max()
-        x, image = np.zeros((2, self.size))
-        free = x[: self.rows]
-        free[:] = self.rates / top + 1e-30
-        for _ in range(10):
-            product(self.operator.matrix, 1 / top, 0.0, x, 0.0, x, image)
-            ratio = image[: self.rows] / free + 2 * self.rates / top
-            free *= np.maximum(ratio, 0.01)
-        return float(min(ratio.max() * (1 + 1e-9), 1) * top)
+        top, share = 2 * float(self.rates.max(initial=0)), 1.0
+        if iterations and top:
+            x, image = np.zeros((2, self.size))
+            free = x[: self.rows]
+            free[:] = self.rates / top + 1e-30
+            for _ in range(iterations):
+                product(self.operator.matrix, 1 / top, 0.0, x, 0.0, x, image)
+                ratio = image[: self.rows] / free + 2 * self.rates / top
+                free *= np.maximum(ratio, 0.01)
+            share = min(float(ratio.max()) * (1 + 1e-9), 1)
+        return share * top * self.inner.gain
+
+
+def row_sums(matrix: Slices) -> Floats:
+    sums = np.zeros(4 * (len(matrix.starts) - 1))
+    _sum_rows(matrix, sums)
+    if not np.isfinite(sums).all():
+        raise ValueError("a conductance over a capacity overflows; check their units")
+    return sums
 
 
 @jit

@@ -11,11 +11,11 @@ import numpy as np
 from scipy.fft import dct, next_fast_len
 
 from netsim._checks import Floats
-from netsim._jit import jit
+from netsim._jit import helper, jit
 from netsim._solvers.elimination import Factor
 from netsim._solvers.linear import LinearSolver, solve_exactly
+from netsim._solvers.operator import Operator, apply, heat_in
 from netsim._solvers.sparse import product
-from netsim._solvers.system import Operator, apply, heat_in
 
 _TWO_THREADS = 1_500_000  # Matrix entries from which a product outlasts the handover to a second thread tenfold.
 
@@ -81,7 +81,7 @@ def _polynomial(operator: Operator, scale: float, level: Floats, drift: Floats, 
 
 def polynomial(operator: Operator, scale: float, level: Floats, drift: Floats, ring: Floats, a: int, b: int) -> None:
     """Compute the terms a to b - 1, term k in row k modulo the ring's length. `drift` is the slope over the scale."""
-    if len(operator.matrix.weights) < _TWO_THREADS or a == 0:
+    if len(operator.matrix.weights) < _TWO_THREADS or a == 0 or len(operator.feeds.other) or operator.coupled:
         _polynomial(operator, scale, level, drift, ring, a, b)
         return
     lower, upper = operator.matrix.halves()
@@ -123,7 +123,7 @@ def rational(
         _rational_exactly(operator, solver.factor, scale, level, drift, ring, a, b)
         return
     capacity, links = operator.capacity, operator.links
-    uptake = scale * capacity.sum() + links.conductance[links.other < len(capacity)].sum()
+    uptake = scale * capacity.sum() + links.strength[links.other < len(capacity)].sum()
     for k in range(max(a, 1), b):
         now, new = ring[(k - 1) % len(ring)], ring[k % len(ring)]
         new[:] = now
@@ -136,7 +136,7 @@ def rational(
         _finish_rational(operator, scale, level, drift, ring, k)
 
 
-@jit
+@helper
 def _add_four(c: Floats, d: Floats, k: int, ring: Floats, start: int, end: int, x: Floats, y: Floats) -> None:
     """Add four terms to two sums, which keeps the multipliers busy for as few loads as possible."""
     c0, c1, c2, c3, d0, d1, d2, d3 = c[k], c[k + 1], c[k + 2], c[k + 3], d[k], d[k + 1], d[k + 2], d[k + 3]

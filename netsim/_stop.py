@@ -1,0 +1,100 @@
+"""Conditions that end a run early, and the search for the moment at which one is met."""
+
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from netsim._checks import Floats, ModelWarning, number
+from netsim._forcing import time_knots, value_at
+from netsim._network import Network
+from netsim._paths import Paths
+
+Condition = Callable[[float, Floats], float]
+_WATCHED = 2e7  # Temperatures held at one time.
+
+
+@dataclass(frozen=True, kw_only=True)
+class Stop:
+    """Ends a run when a temperature first reaches a value in K, from either side. Give one of the three.
+
+    Args:
+        mean: For the mean temperature.
+        hottest: For the hottest particle.
+        coldest: For the coldest particle.
+    """
+
+    mean: float | None = None
+    hottest: float | None = None
+    coldest: float | None = None
+
+    def __post_init__(self) -> None:
+        given = [number(name, value) for name, value in vars(self).items() if value is not None]
+        if len(given) != 1:
+            raise ValueError("a stop condition needs exactly one of mean, hottest and coldest")
+
+
+def condition_of(stop: Stop | Condition, network: Network) -> Condition:
+    if not isinstance(stop, Stop):
+        if not callable(stop):
+            raise ValueError(f"stop must be a netsim.Stop or a function of (time, temperatures), not {stop!r:.60}")
+        return stop
+    weights = network.capacity / network.capacity.sum()
+    name, value = next((name, value) for name, value in vars(stop).items() if value is not None)
+    measure = {"mean": weights.dot, "hottest": np.max, "coldest": np.min}[name]
+    return lambda _, temperature: measure(temperature - value)  # type: ignore[operator]
+
+
+def stop_time(
+    network: Network, start: float, initial: Floats, times: Floats, condition: Condition, method: str, tol: float,
+    dt: float | None, report: Callable[[float], None],
+) -> float | None:  # fmt: skip
+    """When the condition first leaves the sign that it starts with, or None if it has not by the last time.
+
+    It is watched at the outputs, at the forcing's breakpoints and on a grid, a stretch of time after another.
+    """
+    from netsim._integrate import integrate
+
+    everyone, end = np.arange(len(network)), times[-1]
+    shares = np.concatenate([np.linspace(0, 1, 300), np.geomspace(1e-9, 1, 100)])
+    knots = time_knots(network, Paths(network), start, end)
+    watched = np.unique([*(start + (end - start) * shares[shares < 1]), *times[:: 1 + len(times) // 500], *knots])
+    length = int(np.clip(_WATCHED / len(network), 8, 80))
+    tol = max(tol / (4 + len(watched) / length), 1e-12)
+
+    def follow(moments: Floats, state: Floats) -> tuple[Floats, Floats]:
+        with warnings.catch_warnings(action="ignore", category=ModelWarning):  # The run itself will warn.
+            states = integrate(
+                network, moments[0], state, moments, everyone, method, tol, dt, lambda _: None
+            ).temperature
+        values = [
+            value_at("the stop condition", partial(condition_at, row), t)
+            for t, row in zip(moments, states, strict=True)
+        ]
+        return np.array(values), states
+
+    def condition_at(state: Floats, t: float) -> float:
+        return condition(t, state)
+
+    side = None
+    for first in range(0, max(len(watched) - 1, 1), length):
+        moments = watched[first : first + length + 1]
+        values, states = follow(moments, initial)
+        side = np.sign(values[0]) if side is None else side
+        report(first / len(watched))
+        if (np.sign(values) != side).any():
+            break
+        initial = states[-1]
+    else:
+        return None
+    for _ in range(40):
+        after = int((np.sign(values) != side).argmax()) or len(values) - 1
+        before, (a, b) = after - 1, moments[after - 1 : after + 1]
+        if b - a <= max(1e-5 * min(b - start, np.ptp(watched[first : first + length + 1])), 4 * np.spacing(b)):
+            break
+        moments = np.linspace(a, b, min(length, 32) + 1)
+        values, states = follow(moments, states[before])
+    drop = values[before] - values[after]
+    return float(a + (b - a) * np.clip(values[before] / drop, 0, 1)) if drop else float(b)
