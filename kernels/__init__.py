@@ -2,6 +2,7 @@
 
 from kernels._chain import ChainModes, chain_mean, chain_modes
 from kernels._composite_formulas import array_conductivity_formula, critical_biot, maxwell_conductivity
+from kernels._contacts import contact_resistances
 from kernels._lattices import lattice_sum, touching_fraction
 from kernels._multipoles import array_conductivity
 from kernels._responses import (
@@ -31,6 +32,7 @@ __all__ = [
     "characteristic_time",
     "characteristic_time_large_biot",
     "characteristic_time_small_biot",
+    "contact_resistances",
     "critical_biot",
     "impact_ratio_as_printed",
     "impact_response",
