@@ -7,11 +7,13 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from netsim._checks import Floats, Ints, choice, floats, number, warn
+from netsim._checks import Bools, Floats, Ints, choice, floats, number, warn
 from netsim._contacts import Contacts, find_contacts
+from netsim._curves import Table
 from netsim._materials import Material
 from netsim._packing import Packing
-from netsim._walls import Wall, outward_normal, wall_overlap
+from netsim._properties import law_at
+from netsim._walls import Growth, Wall, outward_normal, wall_overlap
 from netsim.laws._joints import Conductance, Joints, Law, MaterialMap, evaluate
 from netsim.laws._smooth import Smooth
 
@@ -21,8 +23,23 @@ _SMALL_CONTACT = 0.1  # The largest a/R for which one temperature stands for a p
 
 
 @dataclass(frozen=True, eq=False)
+class Given:
+    """The law and the joints as the user gave them, before they were taken at the reference `temperature`."""
+
+    law: Law
+    joints: Joints
+    solids: MaterialMap
+    temperature: float | None
+    gas_follows: bool
+    growth: Growth
+
+
+@dataclass(frozen=True, eq=False)
 class Geometry:
-    """What a network was built from. The joints are the pairs (contacts first), then each wall's."""
+    """What a network was built from. The joints are the pairs (contacts first), then each wall's.
+
+    The materials are at the reference temperature. Walls with a heat flux have no joints, and are left out.
+    """
 
     packing: Packing
     solids: MaterialMap
@@ -33,6 +50,7 @@ class Geometry:
     wall_nodes: tuple[Ints, ...]
     joints: Joints
     conductance: Conductance
+    given: Given
 
     def split(self, values: ArrayLike) -> list[np.ndarray]:
         """Values by joint, as one array for the pairs and one for each wall."""
@@ -92,6 +110,16 @@ def _forces(
     return between, at_walls
 
 
+def touches(depth: Floats, packing: Packing, contacts: Contacts) -> Bools:
+    """(n,) whether each sphere touches a wall into which it reaches by `depth`."""
+    return depth >= -contacts.gap * packing.radii
+
+
+def _plane(wall: Wall, packing: Packing) -> tuple[Floats, float]:
+    normal = outward_normal(wall)
+    return normal, float(packing.positions[0] @ normal + packing.radii[0] - wall_overlap(wall, packing)[0])
+
+
 def join(
     packing: Packing,
     material: Materials,
@@ -100,15 +128,23 @@ def join(
     contacts: Contacts | None,
     force: Force,
     pressure: float | None,
+    *,
+    temperature: float | None = None,
+    gas_follows: bool = False,
+    growth: Growth = None,
 ) -> Geometry:
-    """Apply the law once, to all the joints between spheres and at walls, and warn of what looks wrong."""
+    """Apply the law once, to all the joints between spheres and at walls, and warn of what looks wrong.
+
+    Materials that depend on temperature need `temperature`, at which they are taken.
+    """
+    bounds, walls = walls, tuple(wall for wall in walls if wall.heat_flux is None)
     contacts = find_contacts(packing) if contacts is None else contacts
     if not isinstance(contacts, Contacts) or contacts.pairs.max(initial=0) >= len(packing):
         raise ValueError("contacts must be what netsim.find_contacts returns for this packing")
     solids, law = particle_materials(packing, material), Smooth() if law is None else law
     pairs, vectors, overlap = contacts.pairs, contacts.vectors, contacts.overlap
     into_walls = [wall_overlap(wall, packing) for wall in walls]
-    on_walls = [depth >= -contacts.gap * packing.radii for depth in into_walls]
+    on_walls = [touches(depth, packing, contacts) for depth in into_walls]
     nodes = tuple(map(np.flatnonzero, on_walls))
 
     def by_joint(between: np.ndarray, at_walls: list[np.ndarray]) -> np.ndarray:
@@ -120,15 +156,13 @@ def join(
     if getattr(law, "needs_neighbours", False):
         from netsim._voronoi import neighbours
 
-        planes = [
-            (normal, float(packing.positions[0] @ normal + packing.radii[0] - depth[0]))
-            for normal, depth in zip(map(outward_normal, walls), into_walls, strict=True)
-        ]
-        faces = neighbours(packing, contacts, planes)
+        ordered = sorted(bounds, key=lambda wall: wall.heat_flux is not None)
+        faces = neighbours(packing, contacts, [_plane(wall, packing) for wall in ordered])
+        wall_area = list(faces.wall_area)[: len(walls)]
         pairs, vectors = np.concatenate([pairs, faces.pairs]), np.concatenate([vectors, faces.vectors])
         overlap = np.concatenate([overlap, faces.overlap])
-        nodes = tuple(np.flatnonzero(on | (area > 0)) for on, area in zip(on_walls, faces.wall_area, strict=True))
-        face_area = by_joint(np.concatenate([faces.contact_area, faces.area]), faces.wall_area)
+        nodes = tuple(np.flatnonzero(on | (area > 0)) for on, area in zip(on_walls, wall_area, strict=True))
+        face_area = by_joint(np.concatenate([faces.contact_area, faces.area]), wall_area)
 
     first, second = np.concatenate([pairs[:, 0], *nodes]), pairs[:, 1]
     wall_index = [np.full(len(near), len(solids.materials) + w) for w, near in enumerate(nodes)]
@@ -148,9 +182,17 @@ def join(
         face_area=face_area,
         touching=by_joint(np.ones(len(contacts), bool), on_walls),
     )
-    geometry = Geometry(packing, solids, contacts, pairs, vectors, walls, nodes, joints, evaluate(law, joints))
+    given = Given(law, joints, solids, temperature, gas_follows, growth)
+    if temperature is not None:
+        solids, joints, law = solids.at(temperature), joints.at(temperature), law_at(law, temperature, gas_follows)
+    geometry = Geometry(packing, solids, contacts, pairs, vectors, walls, nodes, joints, evaluate(law, joints), given)
     _warn_of_doubts(geometry)
     return geometry
+
+
+def _largest(growth: Growth) -> float:
+    """The most that contacts grow, where that is known in advance."""
+    return float(growth.values.max()) if isinstance(growth, Table) else getattr(growth, "peak", None) or 1.0
 
 
 def _warn_of_doubts(geometry: Geometry) -> None:
@@ -172,7 +214,9 @@ def _warn_of_doubts(geometry: Geometry) -> None:
             )
     radius = geometry.conductance.radius
     if radius is not None:
-        ratio = radius / geometry.joints.smaller_radius
+        growths = [geometry.given.growth, *(wall.contact_growth for wall in geometry.walls)]
+        largest = np.repeat(list(map(_largest, growths)), [len(between), *map(len, at_walls)])
+        ratio = radius * largest / geometry.joints.smaller_radius
         if wide := int((ratio > _SMALL_CONTACT * (1 + 1e-9)).sum()):
             warn(
                 f"{wide:,} of {ratio.size:,} contacts have a/R above {_SMALL_CONTACT} (up to {ratio.max():.2g}), "

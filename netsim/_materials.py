@@ -1,8 +1,10 @@
 """What the particles and walls are made of."""
 
+from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass, fields
 
-from netsim._checks import Sign, number
+from netsim._checks import Sign, floats, number
+from netsim._curves import Table
 from netsim._packing import Value
 
 _SIGNS: dict[str, Sign] = {
@@ -11,6 +13,7 @@ _SIGNS: dict[str, Sign] = {
     "roughness": "non-negative",
     "emissivity": "non-negative",
 }
+MAY_VARY = ("conductivity", "heat_capacity")
 _MAY_BE_INFINITE = ("conductivity", "youngs_modulus", "microhardness")
 
 
@@ -22,9 +25,9 @@ class Material(Value):
     hardness of the softer body. A wall that states none of these is rigid, smooth and harder than the spheres.
 
     Args:
-        conductivity: W/(m K).
+        conductivity: W/(m K); a number, or a `Table` or function of the temperature in K.
         density: kg/m^3.
-        heat_capacity: J/(kg K).
+        heat_capacity: J/(kg K); a number, or a `Table` or function of the temperature in K.
         youngs_modulus: Pa.
         poisson_ratio: Above -1 and at most 0.5.
         roughness: The root mean square height of the asperities in m; 0 for a smooth surface.
@@ -36,9 +39,9 @@ class Material(Value):
         emissivity: From 0 to 1, for radiation.
     """
 
-    conductivity: float | None = None
+    conductivity: float | Callable[[float], float] | None = None
     density: float | None = None
-    heat_capacity: float | None = None
+    heat_capacity: float | Callable[[float], float] | None = None
     _: KW_ONLY
     youngs_modulus: float | None = None
     poisson_ratio: float | None = None
@@ -53,7 +56,11 @@ class Material(Value):
     def __post_init__(self) -> None:
         for field in fields(self):
             name, value = field.name, getattr(self, field.name)
-            if value is not None or field.default is not None:
+            if name in MAY_VARY and callable(value):
+                if isinstance(value, Table):
+                    floats(f"{name}: temperatures (in kelvin)", value.points, None, "non-negative")
+                    floats(f"{name}: values", value.values, None, "positive")
+            elif value is not None or field.default is not None:
                 sign = "non-negative" if name == "slope" and self.roughness == 0 else _SIGNS.get(name, "positive")
                 self._set(**{name: number(name, value, sign, infinite=name in _MAY_BE_INFINITE)})
         if self.poisson_ratio is not None and not -1 < self.poisson_ratio <= 0.5:
@@ -69,6 +76,16 @@ class Material(Value):
             raise ValueError(f"emissivity is {self.emissivity:g}; it must lie between 0 and 1")
         if self.molar_mass is not None and self.molar_mass >= 1:
             raise ValueError(f"molar_mass is {self.molar_mass:g}; give it in kg/mol, below 1 (iron has 0.05585)")
+
+    def at(self, temperature: float) -> "Material":
+        """Return this material with the constant properties that it has at a temperature in K."""
+        kelvin = number("temperature", temperature)
+        values = {
+            name: number(f"{name} at {kelvin:g} K", function(kelvin), "positive")
+            for name in MAY_VARY
+            if callable(function := getattr(self, name))
+        }
+        return self.replace(**values) if values else self
 
     def __repr__(self) -> str:
         given = (f"{f.name}={value!r}" for f in fields(self) if (value := getattr(self, f.name)) != f.default)

@@ -4,18 +4,21 @@ from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 
-from netsim._checks import Floats, choice, number
+from netsim._checks import Floats, choice, floats, number
 from netsim._contacts import rounding
+from netsim._curves import Table
+from netsim._factors import Function
 from netsim._materials import Material
 from netsim._network import Signal, checked_name, checked_signal
 from netsim._packing import Packing, Value
 
+Growth = Function | float | None
 SIDES = ("xmin", "xmax", "ymin", "ymax", "zmin", "zmax")
 
 
 @dataclass(frozen=True)
 class Wall(Value):
-    """A plane at a given temperature on one side of a packing.
+    """A plane with a given temperature or heat flux, on one side of a packing.
 
     Args:
         name: The key of its heat flow in a result.
@@ -24,26 +27,56 @@ class Wall(Value):
         position: Its coordinate in m; tangent to the outermost sphere where omitted.
         material: What it is made of; a perfect conductor where no conductivity is given.
         held: Spheres that touch it take its temperature at once, with no contact resistance.
+        heat_flux: In place of `temperature`, W/m^2 of wall into the packing; a number, a `Table` over time, or a
+            function of time. The spheres that touch the wall share it by their projected areas.
+        area: The area in m^2 that `heat_flux` crosses; by default the box's cross-section, or else that of the
+            spheres' bounding box.
+        contact_growth: A `Table` or function of time that multiplies the radius of its contacts. A function
+            returns one number, or one for each touching sphere in the packing's order.
     """
 
     name: str
     side: str
-    temperature: Signal
+    temperature: Signal | None = None
     _: KW_ONLY
     position: float | None = None
     material: Material | None = None
     held: bool = False
+    heat_flux: Signal | None = None
+    area: float | None = None
+    contact_growth: Growth = None
 
     def __post_init__(self) -> None:
         label = f"wall {checked_name('wall', self.name)!r}"
         choice(f"side of {label}:", self.side, SIDES)
-        self._set(temperature=checked_signal(f"{label}: temperature", self.temperature))
+        if (self.temperature is None) == (self.heat_flux is None):
+            raise ValueError(f"{label} needs a temperature or a heat_flux; give exactly one of them")
+        given = "temperature" if self.heat_flux is None else "heat_flux"
+        self._set(**{given: checked_signal(f"{label}: {given}", getattr(self, given))})
+        self._set(contact_growth=checked_growth(f"{label}: contact_growth", self.contact_growth))
+        if self.area is not None:
+            if self.heat_flux is None:
+                raise ValueError(f"{label}: area goes with heat_flux; remove it")
+            self._set(area=number(f"{label}: area", self.area, "positive"))
         if self.position is not None:
             self._set(position=number(f"{label}: position", self.position))
         if not isinstance(self.material, Material | None):
             raise ValueError(f"{label}: material must be a netsim.Material, not {self.material!r:.60}")
         if not isinstance(self.held, bool):
             raise ValueError(f"{label}: held must be true or false, not {self.held!r:.60}")
+        if self.heat_flux is not None and (self.held or self.contact_growth is not None):
+            raise ValueError(f"{label} has a heat_flux, so no contact resistance; remove held and contact_growth")
+        if self.held and self.contact_growth is not None:
+            raise ValueError(f"{label} holds its spheres, so contact_growth would change nothing; remove one of them")
+
+
+def checked_growth(name: str, growth: Growth) -> Growth:
+    """A number becomes a constant table."""
+    if growth is not None and not callable(growth):
+        return Table([0], [number(name, growth, "non-negative")])
+    if isinstance(growth, Table):
+        floats(name, growth.values, None, "non-negative")
+    return growth
 
 
 def outward_normal(wall: Wall) -> Floats:

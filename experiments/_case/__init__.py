@@ -10,17 +10,32 @@ import numpy as np
 
 import netsim
 from experiments._case.document import read_document
+from experiments._case.heating import load_source, load_surroundings, per_particle, signals
 from experiments._case.particles import load_packing
 from experiments._case.physics import load_forces, load_law, load_materials, load_wall
 from experiments._case.section import Section
-from netsim._checks import Floats, choice, floats, integer, number
+from netsim._checks import Floats, choice, floats, integer, number, warn
 from netsim._files import PathLike
+from netsim._geometry import particle_materials
 from netsim._limits import MAX_OUTPUTS
+from netsim._properties import law_at, shell_materials, varying
 
-_TABLES = ("particles", "material", "materials", "contact", "gas", "shells", "walls", "run", "output")
+_TABLES = (
+    "particles",
+    "material",
+    "materials",
+    "contact",
+    "gas",
+    "shells",
+    "walls",
+    "sources",
+    "surroundings",
+    "run",
+    "output",
+)
 _OUTPUTS = {"plots": True, "result": True, "paraview": False, "dump": False, "animation": False}
 _SOLVER_KEYS = ("method", "tol", "dt", "keep")
-_RUN_KEYS = ("initial", "times", "end", "outputs", "spacing", "start", *_SOLVER_KEYS)
+_RUN_KEYS = ("initial", "resume", "stop", "times", "end", "outputs", "spacing", "start", *_SOLVER_KEYS)
 
 
 class Case:
@@ -42,6 +57,15 @@ class Case:
         self._materials = load_materials(self._root)
         self._law = load_law(self._root)
         self._walls = [load_wall(name, section) for name, section in self._root.children("walls").items()]
+        self._surroundings = load_surroundings(self._root)
+        self._stop = self._run.child("stop").call(netsim.Stop) if "stop" in self._run else None
+        contact = self._root.child("contact")
+        with contact.blamed():
+            given = contact.get("reference_temperature")
+            self._reference = None if given is None else number("reference_temperature", given, "positive")
+        self._growth = signals(contact, "growth").get("growth")
+        self._radiation, self._intraparticle = contact.flag("radiation"), contact.flag("intraparticle")
+        self._gas_follows = self._root.child("gas").flag("follows")
 
     @cached_property
     def packing(self) -> netsim.Packing:
@@ -56,16 +80,46 @@ class Case:
     @cached_property
     def network(self) -> netsim.Network:
         """The thermal network."""
-        return netsim.build_network(self.packing, self._materials, self._law, self._walls, **self._joining())
+        return netsim.build_network(
+            self.packing,
+            self._materials,
+            self._law,
+            self._walls,
+            sources=[load_source(*named, self.packing) for named in self._root.children("sources").items()],
+            surroundings=self._surroundings,
+            radiation=self._radiation,
+            contact_growth=self._growth,
+            gas_follows=self._gas_follows,
+            reference_temperature=self._reference,
+            **self._joining(),
+        )
 
     def _joining(self) -> dict[str, Any]:
-        return {"contacts": self.contacts, **load_forces(self._root, self._folder, self.packing, self.contacts)}
+        forces = load_forces(self._root, self._folder, self.packing, self.contacts)
+        return {"contacts": self.contacts, "intraparticle": self._intraparticle, **forces}
 
     def conductivity(self, axis: str = "z", area: float | None = None) -> netsim.Conductivity:
-        """The packing's effective conductivity. The walls and [run] play no part."""
-        return netsim.effective_conductivity(
-            self.packing, self._materials, self._law, axis, area=area, **self._joining()
-        )
+        """The packing's effective conductivity. The walls, the heating and [run] play no part."""
+        materials, law, kelvin = self._materials, self._law, self._reference
+        if kelvin is not None:
+            law = law_at(law, kelvin, self._gas_follows)
+            materials = (
+                materials.at(kelvin)
+                if isinstance(materials, netsim.Material)
+                else {t: m.at(kelvin) for t, m in materials.items()}
+            )
+        elif varying([*particle_materials(self.packing, materials).materials, *shell_materials(law)], "conductivity"):
+            raise ValueError("the conductivity depends on temperature; add reference_temperature to [contact]")
+        if self._radiation or self._growth is not None:
+            warn("the effective conductivity leaves out the radiation and the growth that [contact] asks for")
+        return netsim.effective_conductivity(self.packing, materials, law, axis, area=area, **self._joining())
+
+    @cached_property
+    def _resumed(self) -> netsim.Result | None:
+        if "resume" not in self._run:
+            return None
+        with self._run.blamed():
+            return netsim.load_result(self._folder / self._run.text(self._run.one_of("initial", "resume")))
 
     @cached_property
     def times(self) -> Floats:
@@ -78,24 +132,27 @@ class Case:
                 return np.atleast_1d(floats("times", run["times"], None, "non-negative"))
             end = number("end", run["end"], "positive")
             count = integer("outputs", run.get("outputs", 101), 2, MAX_OUTPUTS)
+            now = float(self._resumed.times[-1]) if self._resumed else 0.0
+            if end <= now:
+                raise run.error(f"end is {end:g} s, but the resumed run has reached {now:g} s; give a later end")
             if choice("spacing", run.get("spacing", "linear"), ("linear", "log")) == "log":
-                return np.geomspace(number("start", run.get("start", 1e-4 * end), "positive"), end, count)
-            return np.linspace(number("start", run.get("start", 0), "non-negative"), end, count)
+                return np.geomspace(number("start", run.get("start", now or 1e-4 * end), "positive"), end, count)
+            return np.linspace(number("start", run.get("start", now), "non-negative"), end, count)
 
     @cached_property
     def initial(self) -> Floats:
-        """(n,) temperatures at t = 0 in K."""
-        given, packing = self._run["initial"], self.packing
+        """(n,) temperatures in K at t = 0, or at the end of the run that is resumed."""
+        packing = self.packing
         with self._run.blamed():
-            if isinstance(given, str):
-                given = packing.columns[choice("column for initial:", given, packing.columns)]
+            given = self._resumed.final if self._resumed else per_particle(self._run, "initial", packing)
             return floats("initial (in kelvin)", given, len(packing), "non-negative")
 
     def run(self, **options: Any) -> netsim.Result:
         """Simulate the case. Keyword arguments go to `netsim.simulate`, over the file's."""
-        times, initial, network = self.times, self.initial, self.network
+        times, initial, network = self.times, self._resumed or self.initial, self.network
+        options = {**self._run.pick(_SOLVER_KEYS), "stop": self._stop, **options}
         with self._run.blamed():
-            result = netsim.simulate(network, initial, times, **{**self._run.pick(_SOLVER_KEYS), **options})
+            result = netsim.simulate(network, initial, times, **options)
         return dataclasses.replace(result, case=self._text)
 
 

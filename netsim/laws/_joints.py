@@ -1,5 +1,6 @@
 """What a contact law is given, and what it returns."""
 
+import copy
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -23,8 +24,17 @@ class MaterialMap:
     def take(self, chosen: Any) -> "MaterialMap":
         return MaterialMap(self.materials, self.labels, self.index[chosen])
 
+    def at(self, temperature: float) -> "MaterialMap":
+        return MaterialMap([material.at(temperature) for material in self.materials], self.labels, self.index)
+
     def values(self, name: str, needed_by: str, default: ArrayLike | None = None) -> Floats:
         """A property of each. Where it is missing, `default` stands in, unless that is None or NaN."""
+        for material, label in zip(self.materials, self.labels, strict=True):
+            if callable(getattr(material, name)):
+                raise ValueError(
+                    f"the {name} of {label} depends on temperature, but {needed_by} needs one value; "
+                    "give a temperature, as in material.at(300)"
+                )
         table = np.array([getattr(material, name) for material in self.materials], dtype=float)
         values = table[self.index]
         if np.isnan(table).any():
@@ -111,6 +121,12 @@ class Joints(Value):
             face_area=None if self.face_area is None else self.face_area[chosen],
             touching=self.touching[chosen],
         )
+
+    def at(self, temperature: float) -> "Joints":
+        """These joints with the properties that their materials have at a temperature in K."""
+        joints = copy.copy(self)
+        joints._set(material1=self.material1.at(temperature), material2=self.material2.at(temperature))
+        return joints
 
     def properties(self, name: str, needed_by: str = "the contact law") -> tuple[Floats, Floats]:
         """A material property of the first and of the second bodies. A missing one is an error."""

@@ -61,7 +61,8 @@ class Shell(Value):
         self._set(thickness=number("the shell's thickness", self.thickness, "positive"))
         if not isinstance(self.material, Material):
             raise ValueError(f"the shell's material must be a netsim.Material, not {self.material!r:.60}")
-        number("the shell's conductivity", self._property("conductivity"))
+        if not callable(self.material.conductivity):
+            number("the shell's conductivity", self._property("conductivity"))
 
     def _property(self, name: str) -> float:
         found = MaterialMap([self.material], ["the shell's material"], np.zeros(1, np.int64))
