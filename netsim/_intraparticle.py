@@ -69,7 +69,7 @@ def _green(direction: Floats, ratio: Floats) -> tuple[Floats, Bools]:
     sine = np.sqrt(np.maximum(1 - direction @ direction.transpose(0, 2, 1), 0) / 2)
     sine[:, own, own] = 1
     touching = (ratio[:, :, None] + ratio[:, None, :]) / 2
-    meet = (sine < touching).any(axis=(1, 2))
+    meet = np.count_nonzero(sine < touching, axis=(1, 2)) > 0
     sine = np.maximum(sine, touching)
     blocks = 1 / sine - 1.8 - np.log(sine * (1 + sine))
     blocks[:, own, own] = -np.log(2 * ratio) - 0.8

@@ -74,7 +74,7 @@ def _excess(history: Callable[[Floats], Floats], tau: Floats, allowed: float) ->
         low = np.concatenate([low[~split], low[split], low[split] + half])
         width = np.concatenate([width[~split], half, half])
     now, then = history(np.array([tau, tau - window]))
-    return np.bincount(owner, value) + (now - then) * _kernel(window)[0], np.bincount(owner, error)
+    return np.bincount(owner, value) + (now - then) * _kernel(window)[0], np.bincount(owner, error).astype(float)
 
 
 def _diffusion_time(network: Network, particle: int) -> float:

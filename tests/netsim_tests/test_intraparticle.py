@@ -105,7 +105,7 @@ def test_many_contacts_meet_the_series_of_harmonics(seed, ratio):
     assert np.abs(missed - matrix(network) * scale).max() < 0.5 * ratio**2 < np.abs(missed).max() / 5
 
 
-@pytest.mark.parametrize("method", ["auto", "chebyshev", "rational", "rk45"])
+@pytest.mark.parametrize("method", ["auto", "chebyshev", "rational", "rk45", "rkc"])
 @pytest.mark.parametrize("seed", range(2))
 def test_runs_meet_a_dense_solution(seed, method):
     plain, network = (between_walls(cluster(seed), Smooth(radius_ratio=0.08), intraparticle=x) for x in (False, True))
@@ -124,6 +124,12 @@ def test_runs_meet_a_dense_solution(seed, method):
     steady = netsim.steady(network)
     assert steady.temperature == pytest.approx(settled, abs=1e-7)
     assert network.edge_flows(settled) == pytest.approx((flows @ [*settled, *baths])[: len(plain.edges)], abs=1e-10)
+
+
+def test_a_sphere_that_touches_its_own_images_has_three_pairs_of_poles():
+    network = netsim.build_network(deposits.crystal("sc", [1, 1, 1], 1e-3), GLASS, Smooth(radius_ratio=0.03))
+    assert network.edges.tolist() == [[0, 0]] * 3
+    assert matrix(network) * network.conductance == pytest.approx(0.0332 * np.eye(3), abs=4e-4)
 
 
 def test_nystrom_refuses_rather_than_ignoring_it():

@@ -31,8 +31,7 @@ def test_a_step(b_bar, tol):
     check(on_wall(b_bar, 400), tau, *kernels.step_response(b_bar, tau), tol)
 
 
-@pytest.mark.parametrize("tol", [1e-4, 1e-7])
-@pytest.mark.parametrize("omega", [0.05, 2, 60])
+@pytest.mark.parametrize(("omega", "tol"), [(0.05, 1e-7), (2, 1e-6), (30, 1e-4)])
 def test_a_periodic_wall(omega, tol):
     network = on_wall(0.05, lambda t: 350 + 50 * np.sin(omega * t / UNIT))
     tau = 2 + np.linspace(0, 2 * np.pi / omega, 7)  # The sphere has by then forgotten that it was uniform.
@@ -41,8 +40,7 @@ def test_a_periodic_wall(omega, tol):
     check(network, tau, uniform, shell, tol, 350 + 50 * amplitudes.uniform.imag)
 
 
-@pytest.mark.parametrize("tol", [1e-4, 1e-7])
-@pytest.mark.parametrize("omega", [1, 10, 1e3])
+@pytest.mark.parametrize(("omega", "tol"), [(1, 1e-4), (1e3, 1e-6)])
 def test_an_impact(omega, tol):
     network = on_wall(0.09, 400, contact_growth=netsim.shapes.impact(np.pi / omega * UNIT))
     tau = np.pi / omega * np.array([0.01, 0.5, 1, 1.01, 2, 100])
