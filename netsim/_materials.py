@@ -1,5 +1,7 @@
 """What the particles and walls are made of."""
 
+import copy
+import math
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass, fields
 
@@ -15,6 +17,13 @@ _SIGNS: dict[str, Sign] = {
 }
 MAY_VARY = ("conductivity", "heat_capacity")
 _MAY_BE_INFINITE = ("conductivity", "youngs_modulus", "microhardness")
+
+
+def property_at(name: str, function: Callable[[float], float], kelvin: float) -> float:
+    value = function(kelvin)
+    if isinstance(value, float) and 0 < value < math.inf:
+        return float(value)
+    return number(f"{name} at {kelvin:g} K", value, "positive")
 
 
 @dataclass(frozen=True, repr=False)
@@ -79,13 +88,11 @@ class Material(Value):
 
     def at(self, temperature: float) -> "Material":
         """Return this material with the constant properties that it has at a temperature in K."""
-        kelvin = number("temperature", temperature)
-        values = {
-            name: number(f"{name} at {kelvin:g} K", function(kelvin), "positive")
-            for name in MAY_VARY
-            if callable(function := getattr(self, name))
-        }
-        return self.replace(**values) if values else self
+        material = copy.copy(self)  # Solvers ask often, so the other properties are not checked again.
+        for name in MAY_VARY:
+            if callable(function := getattr(self, name)):
+                material._set(**{name: property_at(name, function, number("temperature", temperature))})
+        return material
 
     def __repr__(self) -> str:
         given = (f"{f.name}={value!r}" for f in fields(self) if (value := getattr(self, f.name)) != f.default)

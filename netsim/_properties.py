@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from netsim._checks import Floats, Ints, ModelWarning
 from netsim._curves import Table
-from netsim._materials import Material
+from netsim._materials import Material, property_at
 from netsim.laws._gas import Gas
 from netsim.laws._gas_tables import GASES, TEMPERATURES
 from netsim.laws._joints import Law
@@ -89,6 +89,11 @@ def default_reference(materials: Sequence[Material], law: Law | None) -> float:
     return min(max(gas.temperature if gas else _ROOM, low), high)
 
 
+def _directly(function: Callable[[float], float]) -> Selector:
+    """For values in proportion to one property, which is far cheaper to ask than the law."""
+    return lambda _: lambda kelvin: np.array([property_at("the material's property", function, kelvin)])
+
+
 class Ratio:
     """Some values at a temperature, over the same at the reference temperature. None of those may be zero.
 
@@ -132,7 +137,13 @@ class Ratio:
                 seen[index] = ratio[0]
         if (seen == 1).all():  # The probes have shown nothing.
             return None
-        return Ratio(self._select, self._chosen[:1], self._reference, self._data, single=True), seen
+        select = self._select
+        if len(self._data) == 1 and callable(only := self._data[0]):
+            with suppress(ValueError, ArithmeticError), np.errstate(all="ignore"):
+                own = [only(t) / only(self._reference) for t in np.array(probes)[seen != 1].tolist()]
+                if np.allclose(own, seen[seen != 1], rtol=_SAME, atol=0):
+                    select = _directly(only)
+        return Ratio(select, self._chosen[:1], self._reference, self._data, single=True), seen
 
 
 class Ratios:

@@ -64,7 +64,7 @@ class Case:
             given = contact.get("reference_temperature")
             self._reference = None if given is None else number("reference_temperature", given, "positive")
         self._growth = signals(contact, "growth").get("growth")
-        self._radiation, self._intraparticle = contact.flag("radiation"), contact.flag("intraparticle")
+        self._radiation = contact.flag("radiation")
         self._gas_follows = self._root.child("gas").flag("follows")
 
     @cached_property
@@ -96,7 +96,7 @@ class Case:
 
     def _joining(self) -> dict[str, Any]:
         forces = load_forces(self._root, self._folder, self.packing, self.contacts)
-        return {"contacts": self.contacts, "intraparticle": self._intraparticle, **forces}
+        return {"contacts": self.contacts, **self._root.child("contact").pick(["intraparticle"]), **forces}
 
     def conductivity(self, axis: str = "z", area: float | None = None) -> netsim.Conductivity:
         """The packing's effective conductivity. The walls, the heating and [run] play no part."""

@@ -99,3 +99,10 @@ def test_a_run_stops_and_resumes(tmp_path):
 def test_bad_input(rest, message):
     with pytest.raises(ValueError, match=re.escape(message)):
         case(rest if "[run]" in rest else rest + "\n[run]\ninitial = 300\nend = 1").run()
+
+
+def test_the_resistance_inside_a_chain():
+    """Opposite contacts add ln(R / a) / (2 pi k R) to each sphere."""
+    walls = "[walls.a]\nside = 'zmin'\ntemperature = 400\n[walls.b]\nside = 'zmax'\ntemperature = 300\n"
+    flow = netsim.steady(case(walls, 3, "intraparticle = true").network).heat_flow["a"]
+    assert 100 / flow == pytest.approx(3 * (1 / CONTACT + np.log(20) / (2 * np.pi * 1.2e-3)))
