@@ -20,7 +20,8 @@ def _run(args: argparse.Namespace, warnings: list[str]) -> None:
     from experiments._run import run_case
 
     summary = run_case(load_case(args.case), args.out, warnings)
-    show({**{key: value for key, value in summary.items() if key != "format_version"}, "written to": args.out})
+    shown = {key: value for key, value in summary.items() if key != "format_version" and value is not None}
+    show({**shown, "verdict": summary["verdict"]["text"], "written to": args.out})
 
 
 def _conductivity(args: argparse.Namespace, warnings: list[str]) -> None:

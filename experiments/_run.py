@@ -76,6 +76,8 @@ def run_case(case: Case, out: Path, warnings: list[str]) -> dict[str, Any]:
             "end": float(result.times[-1]),
             "final_mean": float(result.mean[-1]),
             "energy_error": result.energy_error,
+            "stopped": result.stopped,
+            "verdict": result.verdict and vars(result.verdict),
             "warnings": warnings,
         }
         (folder / "summary.json").write_text(as_json(summary), encoding="utf-8")

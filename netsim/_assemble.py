@@ -112,6 +112,10 @@ def build_network(
         reference_temperature = default_reference(solids, law)
     reference = number("reference_temperature", reference_temperature, "positive")
     grows = growth is not None or any(wall.contact_growth is not None for wall in walls)
+    if grows and intraparticle:
+        raise ValueError("intraparticle needs contacts that are constant in time; leave out it or contact_growth")
+    if intraparticle and shell_materials(law):
+        warn("intraparticle treats the layered spheres as solid and of the core's material")
     if grows and isinstance(law, Area | Layered | Rough | WithResistance):
         warn(
             f"contact_growth scales the solid conductance as the contact radius, but that of {type(law).__name__} "

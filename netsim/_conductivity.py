@@ -6,7 +6,9 @@ import numpy as np
 
 from netsim._checks import Floats, choice, frozen, number, warn
 from netsim._contacts import Contacts
+from netsim._flows import path_flows
 from netsim._geometry import Force, Geometry, Materials, join
+from netsim._intraparticle import inner_resistance
 from netsim._network import Bath, Network
 from netsim._packing import Packing
 from netsim._steady import steady
@@ -57,32 +59,42 @@ def _cross_section(packing: Packing, axis: int) -> float:
     return float(area)
 
 
-def _gradient_drops(geometry: Geometry, conductance: Floats, axes: list[int]) -> Floats:
-    """(axes, pairs) temperature differences under a mean gradient of 1 K/m along each axis."""
+def _network_of(geometry: Geometry, intraparticle: bool) -> tuple[Network, Floats, Floats]:
+    """The network with unit capacities, its edges' vectors, and the share of each edge's heat that gas carries."""
+    pairs, vectors, answer = geometry.pairs, geometry.vectors, geometry.conductance
+    capacity, total = np.ones(len(geometry.packing)), answer.total
+    if not intraparticle:
+        return Network(capacity, pairs, total), vectors, answer.gas / np.where(total > 0, total, 1)
+    gas = np.flatnonzero(np.broadcast_to(answer.gas, len(pairs)))
+    joint, solid = np.r_[np.arange(len(pairs)), gas], np.r_[np.ones(len(pairs), bool), np.zeros(len(gas), bool)]
+    resistance = inner_resistance(geometry, np.where(solid, joint, -1), len(joint))
+    conductance = np.r_[answer.solid, np.broadcast_to(answer.gas, len(pairs))[gas]]
+    return Network(capacity, pairs[joint], conductance, inner_resistance=resistance), vectors[joint], 1.0 - solid
+
+
+def _gradient_drops(network: Network, along: Floats, periods: Floats) -> Floats:
+    """The edges' temperature differences under 1 K/m along each axis. `along` is (axes, edges), in m."""
     from netsim._solvers.linear import LinearSolver
     from netsim._solvers.system import System
 
-    packing, (first, second) = geometry.packing, geometry.pairs.T
-    assert packing.box is not None
-    system = System(Network(np.ones(len(packing)), geometry.pairs, conductance))
-    solver, drops = LinearSolver(system, 0.0), np.zeros((len(axes), len(first)))
-    for row, axis in enumerate(axes):
-        along, period = geometry.vectors[:, axis], packing.box.widths[axis]
-        flow = conductance * along
-        source = np.bincount(first, flow, len(packing)) - np.bincount(second, flow, len(packing))
+    system, (first, second) = System(network), network.edges.T
+    solver, drops = LinearSolver(system, 0.0), np.zeros_like(along)
+    for row, period in enumerate(periods):
+        flow = path_flows(network.conductance, network.inner_resistance, along[row])
+        source = np.bincount(first, flow, len(network)) - np.bincount(second, flow, len(network))
         state = np.zeros(system.size)
         solver.solve(system.state(source.astype(float)), state, 1e-12 * period, 1e-12)
         deviation = state[system.place]
-        drop = (along + deviation[second] - deviation[first]) * (conductance > 0)
+        drop = (along[row] + deviation[second] - deviation[first]) * (network.conductance > 0)
         # Around a path that spans the box the drops add up to the period. Anything far smaller is rounding.
-        if np.abs(drop).max(initial=0) > 0.01 * period / len(packing):
+        if np.abs(drop).max(initial=0) > 0.01 * period / len(network):
             drops[row] = drop
     return drops
 
 
-def _layer_drops(geometry: Geometry, conductance: Floats, axis: int) -> tuple[Floats, float]:
-    """The pairs' temperature differences between two held layers under 1 K/m, and the layers' distance."""
-    packing, name = geometry.packing, "xyz"[axis]
+def _layer_drops(network: Network, packing: Packing, axis: int) -> tuple[Floats, float]:
+    """The edges' temperature differences between two held layers under 1 K/m, and the layers' distance."""
+    name = "xyz"[axis]
     if packing.box and (packing.box.vectors[list(packing.periodic), axis] != 0).any():
         raise ValueError(f"the box's periodic directions lean along {name}, so it has no ends to hold on that axis")
     height, depth = packing.positions[:, axis], packing.radii.mean()
@@ -91,11 +103,13 @@ def _layer_drops(geometry: Geometry, conductance: Floats, axis: int) -> tuple[Fl
         raise ValueError(f"the packing is too thin along {name} to hold a layer at each end; choose another axis")
     length = float(height[high].mean() - height[low].mean())
     ends = [Bath("low", np.flatnonzero(low), np.inf, 0), Bath("high", np.flatnonzero(high), np.inf, length)]
-    network = Network(np.ones(len(packing)), geometry.pairs, conductance, ends)
+    if (resistance := network.inner_resistance) is not None:
+        resistance = resistance.copy()
+        resistance.resize((len(network.edges) + int((low | high).sum()),) * 2)
     clusters = network.clusters()
     spanning = np.isin(clusters, np.intersect1d(clusters[low], clusters[high]))
-    temperature = np.where(spanning, steady(network).temperature, 0)
-    return temperature[geometry.pairs[:, 1]] - temperature[geometry.pairs[:, 0]], length
+    temperature = np.where(spanning, steady(network.replace(baths=ends, inner_resistance=resistance)).temperature, 0)
+    return temperature[network.edges[:, 1]] - temperature[network.edges[:, 0]], length
 
 
 def effective_conductivity(
@@ -108,6 +122,7 @@ def effective_conductivity(
     contacts: Contacts | None = None,
     force: Force = None,
     pressure: float | None = None,
+    intraparticle: bool = False,
 ) -> Conductivity:
     """The steady conductivity of a packing. One that does not percolate gives 0 and a warning.
 
@@ -116,31 +131,33 @@ def effective_conductivity(
 
     Args:
         packing: The spheres.
-        material: As in `build_network`; it needs no density or heat capacity.
+        material: As in `build_network`; it needs no density or heat capacity. Fix a k(T) with `Material.at`.
         law: As in `build_network`.
         axis: "x", "y" or "z".
         area: The cross-section in m^2; by default the box's, or else the spheres' bounding box's.
         contacts: As in `build_network`.
         force: As in `build_network`.
         pressure: As in `build_network`.
+        intraparticle: As in `build_network`.
     """
     index = "xyz".index(choice("axis", axis, "xyz"))
     area = None if area is None else number("area", area, "positive")
     geometry = join(packing, material, law, (), contacts, force, pressure)
     area = area or _cross_section(packing, index)
-    conductance, tensor = geometry.conductance.total, None
+    network, vectors, gas_shares = _network_of(geometry, intraparticle)
+    axes = [0, 1, 2] if all(packing.periodic) else [index]
     if packing.box and packing.periodic[index]:
-        axes = [0, 1, 2] if all(packing.periodic) else [index]
-        drops, length = _gradient_drops(geometry, conductance, axes), float(abs(packing.box.vectors[index, index]))
-        drop = drops[axes.index(index)]
-        tensor = frozen((drops * conductance) @ drops.T / (area * length)) if len(axes) == 3 else None
+        drops = _gradient_drops(network, vectors.T[axes], packing.box.widths[axes])
+        length = float(abs(packing.box.vectors[index, index]))
     else:
-        drop, length = _layer_drops(geometry, conductance, index)
-    k_eff = float(conductance @ drop**2 / (area * length))
-    gas = solid = 0.0
+        drop, length = _layer_drops(network, packing, index)
+        drops = drop[None]
+    flows = np.array([path_flows(network.conductance, network.inner_resistance, drop) for drop in drops])
+    tensor, own = frozen(flows @ drops.T / (area * length)), axes.index(index)
+    k_eff, gas, solid = float(tensor[own, own]), 0.0, 0.0
     if k_eff:
-        carried = drop * geometry.vectors[:, index]
-        gas = float((geometry.conductance.gas * carried).sum() / (conductance @ carried))
+        carried = flows[own] * vectors[:, index]
+        gas = float((gas_shares * carried).sum() / carried.sum())
         solid = 1 - gas
     else:
         warn(
@@ -149,5 +166,5 @@ def effective_conductivity(
         )
     return Conductivity(
         k_eff=k_eff, axis=axis, periodic=packing.periodic[index], area=area, length=length,
-        solid_share=solid, gas_share=gas, tensor=tensor,
+        solid_share=solid, gas_share=gas, tensor=tensor if len(axes) == 3 else None,
     )  # fmt: skip

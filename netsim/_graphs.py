@@ -9,7 +9,7 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from netsim._checks import Floats, Sign, floats, number
+from netsim._checks import Floats, Sign, floats, number, warn
 from netsim._contacts import Contacts, find_contacts
 from netsim._labels import Labels, label_array
 from netsim._network import Bath, Network, members_of
@@ -35,6 +35,11 @@ def _graph(labels: Labels | None, count: int, packing: Packing | None, **values:
 
 
 def network_to_graph(network: Network) -> nx.Graph:
+    varying = network.factors or network.capacity_factor or any(bath.factors for bath in network.baths)
+    if varying or network.sources or network.inner_resistance is not None:
+        warn(
+            "the graph holds only constant capacities, conductances and baths: not sources, factors or inner resistance"
+        )
     packing = network._geometry.packing if network._geometry else None
     graph, names = _graph(network.labels, len(network), packing, capacity=network.capacity)
     for (i, j), conductance in zip(network.edges.tolist(), network.conductance.tolist(), strict=True):

@@ -107,5 +107,5 @@ def _result(network: Network, run: Run, kept: Ints, method: str) -> Result:
         method=method,
         tol=None if method == "nystrom" else run.tol,
         stats=run.stats,
-        verdict=judge(network, _frequencies(network, run.forcing)),
+        verdict=judge(network, _frequencies(network, run.forcing), float(outputs.times[-1])),
     )

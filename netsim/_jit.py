@@ -6,15 +6,18 @@ from typing import Any
 
 import numba
 from numba.core import event
+from numba.core.cpu import CPUTargetOptions
 
 # Sums may be reordered and fused, so that loops vectorise. NaN and infinity keep their meaning.
 _OPTIONS: dict[str, Any] = {
-    "cache": True,
     "nogil": True,
     "no_cfunc_wrapper": True,
     "error_model": "numpy",
     "fastmath": {"reassoc", "contract"},
 }
+# Counting references to the dozens of arrays that solvers pass around would cost more than a small network's
+# arithmetic, and double the compile time.
+_UNCOUNTED: dict[str, Any] = {"_nrt": False} if hasattr(CPUTargetOptions, "_nrt") else {}
 _OURS: set[Any] = set()
 
 
@@ -35,16 +38,30 @@ class _Announcer(event.Listener):
 event.register("numba:compile", _Announcer())
 
 
-def helper(function: Callable[..., Any]) -> Any:
-    """Compile a function that only compiled code may call. Without an entry for Python it compiles much faster."""
-    return numba.njit(**{**_OPTIONS, "cache": False, "no_cpython_wrapper": True})(function)
+def _cached(function: Callable[..., Any], **more: Any) -> Any:
+    try:
+        compiled = numba.njit(cache=True, **_OPTIONS, **more)(function)
+    except RuntimeError:  # No writable cache folder: compile in every process instead.
+        compiled = numba.njit(**_OPTIONS, **more)(function)
+    _OURS.add(compiled)
+    return compiled
 
 
 def jit(function: Callable[..., Any]) -> Any:
     """Compile a module-level function of arrays and numbers, cached on disk."""
-    try:
-        compiled = numba.njit(**_OPTIONS)(function)
-    except RuntimeError:  # No writable cache folder: compile in every process instead.
-        compiled = numba.njit(**{**_OPTIONS, "cache": False})(function)
-    _OURS.add(compiled)
-    return compiled
+    return _cached(function)
+
+
+def loop(function: Callable[..., Any]) -> Any:
+    """As `jit`, for a function that neither makes nor returns an array."""
+    return _cached(function, **_UNCOUNTED)
+
+
+def helper(function: Callable[..., Any]) -> Any:
+    """As `loop`, for a function that only loops call. Without an entry for Python it compiles faster."""
+    return numba.njit(no_cpython_wrapper=True, **_OPTIONS, **_UNCOUNTED)(function)
+
+
+def inline(function: Callable[..., Any]) -> Any:
+    """A few lines that are pasted into the loops that call them, and so may hand back an array."""
+    return numba.njit(inline="always")(function)

@@ -6,6 +6,7 @@ from pathlib import Path
 from experiments._benchmarks.headline import bed, deposit, scaling, stiff
 from experiments._benchmarks.large import law, steady
 from experiments._benchmarks.overheads import bandwidth, startup
+from experiments._benchmarks.physics import intraparticle, nonlinear
 from experiments._benchmarks.reading import reading
 from experiments._benchmarks.stepping import stepping
 from netsim._checks import choice
@@ -18,6 +19,8 @@ _BENCHMARKS = {
     "startup": startup,
     "bandwidth": bandwidth,
     "stepping": stepping,
+    "nonlinear": nonlinear,
+    "intraparticle": intraparticle,
     "law": law,
     "steady": steady,
     "reading": reading,

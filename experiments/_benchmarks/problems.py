@@ -23,9 +23,7 @@ class Problem:
 
     def ours(self, **options: Any) -> netsim.Result:
         """Everything from arrays to result."""
-        given = self.network
-        network = netsim.Network(given.capacity, given.edges, given.conductance, given.baths)
-        return netsim.simulate(network, 1.0, self.times, progress=False, **options)
+        return netsim.simulate(self.network.replace(), 1.0, self.times, progress=False, **options)
 
     def error(self, temperature: Floats, reference: Floats) -> float:
         return float(np.abs(temperature - reference).max())
@@ -36,9 +34,11 @@ def small_deposit(seed: int = 0) -> Problem:
     return Problem(deposit_network(packing), np.geomspace(0.1, 1000, 100))
 
 
-def bed(path: Path, end: float = 5e4) -> Problem:
+def bed(path: Path, end: float = 5e4, **options: Any) -> Problem:
     floor = netsim.Wall("floor", "zmin", 0, position=0, held=True)
-    return Problem(netsim.build_network(netsim.read(path), GLASS, walls=[floor]), np.geomspace(0.1, end, 100))
+    return Problem(
+        netsim.build_network(netsim.read(path), GLASS, walls=[floor], **options), np.geomspace(0.1, end, 100)
+    )
 
 
 def large_deposit() -> Problem:

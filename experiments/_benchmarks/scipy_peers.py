@@ -11,14 +11,18 @@ from experiments._benchmarks.problems import Problem
 from netsim._checks import Floats, Ints
 
 
+def rate_matrix(capacity: Floats, edges: Ints, conductance: Floats) -> Any:
+    """-K / C."""
+    joined = sparse.coo_array((conductance, edges.T), shape=(len(capacity),) * 2).tocsr()
+    joined = joined + joined.T
+    return (sparse.diags_array(1 / capacity) @ (joined - sparse.diags_array(joined.sum(axis=1)))).tocsr()
+
+
 def jacobian(problem: Problem) -> tuple[Any, Ints]:
     """-K / C on the particles that are not held, and their indices."""
     network = problem.network
-    joined = sparse.coo_array((network.conductance, network.edges.T), shape=(len(network),) * 2).tocsr()
-    joined = joined + joined.T
-    matrix = sparse.diags_array(1 / network.capacity) @ (joined - sparse.diags_array(joined.sum(axis=1)))
     free = np.setdiff1d(np.arange(len(network)), network.baths[0].nodes)
-    return matrix.tocsr()[free][:, free], free
+    return rate_matrix(network.capacity, network.edges, network.conductance)[free][:, free], free
 
 
 def with_held(problem: Problem, free: Ints, temperature: Floats) -> Floats:

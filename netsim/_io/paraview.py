@@ -63,8 +63,6 @@ def _image_shifts(packing: Packing, network: Network) -> Floats:
     if box is None or not any(box.periodic):
         return np.zeros((len(first), 3))
     direct, inverse = packing.positions[second] - packing.positions[first], np.linalg.inv(box.vectors)
-    if geometry is not None and np.array_equal(geometry.packing.positions, packing.positions):
-        return np.round((geometry.vectors - direct) @ inverse) @ box.vectors
     shifts = -(np.round(direct @ inverse) * box.periodic) @ box.vectors
     # In a tilted box, rounding is sure to find the nearest image only within half the box's width.
     far = np.flatnonzero(lengths(direct + shifts) > box.widths.min() / 2)
@@ -73,6 +71,9 @@ def _image_shifts(packing: Packing, network: Network) -> Floats:
         trial = rounded + np.array(step) @ box.vectors
         nearer = lengths(direct[far] + trial) < lengths(direct[far] + shifts[far])
         shifts[far[nearer]] = trial[nearer]
+    if geometry is not None and np.array_equal(geometry.packing.positions, packing.positions):
+        known = len(geometry.pairs if np.array_equal(geometry.pairs, network.edges) else geometry.contacts)
+        shifts[:known] = np.round((geometry.vectors[:known] - direct[:known]) @ inverse) @ box.vectors
     return shifts
 
 

@@ -26,6 +26,5 @@ def solve(run: Run, method: str, dt: float | None) -> str:
             series.solve(cost)
             return "+".join(sorted(series.used))
     stepper = Stepping(run)
-    method = min(("rk45", "rkc"), key=stepper.products) if method == "auto" else method
     stepper.solve(method)
-    return method
+    return "+".join(sorted(stepper.used))

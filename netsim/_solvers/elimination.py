@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from netsim._checks import Floats, Ints
-from netsim._jit import helper, jit
+from netsim._jit import helper, loop
 from netsim._solvers.operator import Operator
 from netsim._solvers.sparse import Index, Slices
 
@@ -35,7 +35,7 @@ class Factor(NamedTuple):
     inverse: Floats
 
 
-@jit
+@loop
 def substitute(factor: Factor, x: Floats) -> None:
     """Turn heat flows into the temperatures that they sustain, in place."""
     source, target, share, inverse = factor
@@ -48,7 +48,7 @@ def substitute(factor: Factor, x: Floats) -> None:
         x[source[e]] += share[e] * x[target[e]]
 
 
-@jit
+@loop
 def _load(matrix: Slices, capacity: Floats, nodes: Small, halves: Small, weight: Floats, ground: Floats) -> int:
     """Chain each particle's half edges into a list, add baths to `ground`, and return the number of halves."""
     top = 0
@@ -84,7 +84,7 @@ def _queue(nodes: Small, buckets: Small, i: int, leave: bool, key: int) -> None:
         buckets[key] = i
 
 
-@jit
+@loop
 def _eliminate(
     nodes: Small, buckets: Small, halves: Small, weight: Floats, ground: Floats, factor: Factor, tally: Ints,
     near: Small, g: Floats, rest: Floats, gained: Small,

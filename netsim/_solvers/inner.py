@@ -34,8 +34,8 @@ UNIFORM = Inner(_NONE, _NONE, np.empty(0), _EMPTY, np.empty(0), np.empty((3, 0))
 
 
 @helper
-def extra_flows(inner: Inner, x: Floats) -> Floats:
-    """What the coupling adds to each path's flow from first to second, beyond the diagonal's."""
+def extra_flows(inner: Inner, x: Floats) -> None:
+    """Set `work[0]` to what the coupling adds to each path's flow from first to second, beyond the diagonal's."""
     plain, now, new = inner.work[0], inner.work[1], inner.work[2]
     for e in range(len(inner.first)):
         plain[e] = inner.conductance[e] * (x[np.uint64(inner.first[e])] - x[np.uint64(inner.second[e])])
@@ -44,8 +44,7 @@ def extra_flows(inner: Inner, x: Floats) -> Floats:
         product(inner.matrix, -step, 1 - step, now, step, plain, new)
         now, new = new, now
     for e in range(len(inner.first)):
-        now[e] -= plain[e]
-    return now
+        plain[e] = now[e] - plain[e]
 
 
 def _spectrum(rest: Any, conductance: Floats) -> tuple[float, float]:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from netsim._checks import Floats
-from netsim._jit import helper, jit
+from netsim._jit import helper, loop
 from netsim._solvers.elimination import Factor, factorise, substitute
 from netsim._solvers.operator import Operator, apply, largest
 from netsim._solvers.system import System
@@ -11,7 +11,7 @@ from netsim._solvers.system import System
 _MOST_ITERATIONS = 2000
 
 
-@jit
+@loop
 def solve_exactly(operator: Operator, factor: Factor, scale: float, source: Floats, x: Floats) -> None:
     """Solve for the free particles of x, given its channels and `scale` times the source."""
     capacity = operator.capacity
@@ -28,7 +28,7 @@ def solve_exactly(operator: Operator, factor: Factor, scale: float, source: Floa
     substitute(factor, x)
 
 
-@jit
+@loop
 def _precondition(factor: Factor, capacity: Floats, r: Floats, z: Floats) -> float:
     """Set z to the estimate of the error that leaves the residual r, and return their product."""
     for i in range(len(capacity)):
@@ -45,7 +45,7 @@ def _inner(capacity: Floats, x: Floats, y: Floats) -> float:
     return total
 
 
-@jit
+@loop
 def _step(capacity: Floats, energy: float, p: Floats, q: Floats, x: Floats, r: Floats) -> None:
     alpha = energy / _inner(capacity, p, q)
     for i in range(len(capacity)):

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from netsim._checks import Floats, Ints
-from netsim._jit import helper, jit
+from netsim._jit import helper, inline, loop
 from netsim._solvers.operator import FLOWS, STORED, Links, Operator, add_flows, apply, dot, observe
 from netsim._solvers.run import Outputs, keep, set_channels
 from netsim._solvers.sparse import Slices, product
@@ -59,9 +59,13 @@ def _locate(knots: Floats, piece: int, x: float) -> int:
     return piece
 
 
-@jit
+@loop
 def look_up(tables: Tables, pieces: Ints, shape: int, integral: bool, x: Floats, out: Floats) -> None:
-    """Evaluate one shape, or its integral, at every entry of a state of temperatures."""
+    """Evaluate one shape, or its integral, at every entry of a state of temperatures. Shape -1 is 1."""
+    if shape < 0:
+        for i in range(len(x)):
+            out[i] = x[i] if integral else 1.0
+        return
     knots, table = tables.knots, (tables.integrals if integral else tables.factors)[shape]
     low, high = knots[0], knots[-1]
     below, above = tables.ends[shape, 0] * integral, tables.ends[shape, 1] * integral
@@ -90,12 +94,9 @@ def look_up(tables: Tables, pieces: Ints, shape: int, integral: bool, x: Floats,
         out[i] = value + (x[i] - inside) * (below if x[i] < low else above)
 
 
-@jit
-def temperatures(model: Model, y: Floats) -> Floats:
-    """The state with temperatures in place of enthalpies, by Newton's method within a bracket."""
-    mixture, tables, x = model.capacity, model.tables, model.work[0]
-    if mixture.shape[1] == 0:
-        return y
+@loop
+def invert(mixture: Floats, tables: Tables, pieces: Ints, y: Floats, x: Floats) -> None:
+    """Move x to the temperatures that have the enthalpies y, by Newton's method within a bracket."""
     knots, first = tables.knots, len(tables.ends) - mixture.shape[1]
     close = 1e-8 * (knots[-1] - knots[0])
     for i in range(len(mixture), len(y)):
@@ -104,7 +105,7 @@ def temperatures(model: Model, y: Floats) -> Floats:
         guess, below, above = x[i] if abs(x[i]) < np.inf else 0.0, -np.inf, np.inf
         for _ in range(100):
             inside = min(max(guess, knots[0]), knots[-1])
-            piece = model.pieces[i] = _locate(knots, model.pieces[i], inside)
+            piece = pieces[i] = _locate(knots, pieces[i], inside)
             s, excess, slope = (inside - knots[piece]) / (knots[piece + 1] - knots[piece]), -y[i], 0.0
             for r in range(mixture.shape[1]):
                 integral = factor = 0.0
@@ -120,6 +121,15 @@ def temperatures(model: Model, y: Floats) -> Floats:
             if not below < guess < above:
                 guess = (below + above) / 2
         x[i] = guess
+
+
+@inline
+def temperatures(model: Model, y: Floats) -> Floats:
+    """The state with temperatures in place of enthalpies."""
+    x = y
+    if model.capacity.shape[1]:
+        x = model.work[0]
+        invert(model.capacity, model.tables, model.pieces, y, x)
     return x
 
 
@@ -137,26 +147,19 @@ def _term(model: Model, k: int) -> Operator:
     )
 
 
-@helper
+@inline
 def _scale(model: Model, k: int, x: Floats) -> float:
     return x[model.terms.channel[k]] if model.terms.channel[k] >= 0 else 1.0
 
 
-@helper
+@inline
 def _potential(model: Model, k: int, integral: bool, x: Floats) -> Floats:
     """Term k's potential at the temperatures x, or the potential's slope."""
-    out = model.work[1]
-    if model.terms.shape[k] >= 0:
-        look_up(model.tables, model.pieces, model.terms.shape[k], integral, x, out)
-        return out
-    if integral:
-        return x
-    for i in range(len(out)):
-        out[i] = 1.0
-    return out
+    look_up(model.tables, model.pieces, model.terms.shape[k], integral, x, model.work[1])
+    return model.work[1]
 
 
-@jit
+@loop
 def heating(model: Model, x: Floats, out: Floats) -> None:
     """Set out to the rate of change of the state whose temperatures and channels are x."""
     apply(model.constant, 1.0, 0.0, x, 0.0, x, out)
@@ -172,7 +175,7 @@ def rate(model: Model, piece: int, t: float, y: Floats, out: Floats) -> None:
     heating(model, temperatures(model, y), out)
 
 
-@jit
+@loop
 def tangent(model: Model, x: Floats, v: Floats, out: Floats) -> None:
     """Set out to the change of `heating` at x along v, whose channels are zero."""
     apply(model.constant, 1.0, 0.0, v, 0.0, v, out)
@@ -183,7 +186,7 @@ def tangent(model: Model, x: Floats, v: Floats, out: Floats) -> None:
         apply(_term(model, k), _scale(model, k, x), 0.0, slope, 1.0, out, out)
 
 
-@jit
+@loop
 def fastest_rate(model: Model, y: Floats) -> float:
     """A bound on the Jacobian's eigenvalues, as in `System.fastest_rate`. Each call is one more iteration."""
     x, n = temperatures(model, y), len(model.constant.capacity)
@@ -216,7 +219,7 @@ def fastest_rate(model: Model, y: Floats) -> float:
     return bound * model.constant.inner.gain
 
 
-@jit
+@loop
 def measure(model: Model, x: Floats, scalars: Floats) -> None:
     """Set an output's scalars from temperatures and channels."""
     observe(model.constant, x, scalars)

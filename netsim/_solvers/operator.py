@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from netsim._checks import Floats, Ints
-from netsim._jit import helper, jit
+from netsim._jit import helper, loop
 from netsim._solvers.inner import Inner, extra_flows
 from netsim._solvers.sparse import Slices, product
 
@@ -49,7 +49,8 @@ def _exchange(operator: Operator, a: float, x: Floats, out: Floats) -> float:
             if a != 0:
                 out[other[k]] += a * power[k] * x[channel[k]] / capacity[other[k]]
     if operator.coupled:
-        flows = extra_flows(operator.inner, x)
+        extra_flows(operator.inner, x)
+        flows = operator.inner.work[0]
         for e in range(len(operator.inner.first)):
             for place, flow in ((operator.inner.first[e], -flows[e]), (operator.inner.second[e], flows[e])):
                 if place >= n:
@@ -59,13 +60,13 @@ def _exchange(operator: Operator, a: float, x: Floats, out: Floats) -> float:
     return total
 
 
-@jit
+@loop
 def heat_in(operator: Operator, x: Floats) -> float:
     """The heat flow into the free particles, in W."""
     return _exchange(operator, 0.0, x, x)
 
 
-@jit
+@loop
 def apply(operator: Operator, a: float, b: float, x: Floats, c: float, z: Floats, out: Floats) -> None:
     """Set out = a dx/dt + b x + c z, on the free particles and the heat. The channels are left alone."""
     product(operator.matrix, a, b, x, c, z, out)
@@ -84,14 +85,15 @@ def add_flows(operator: Operator, scale: float, x: Floats, flows: Floats) -> Non
             if other >= n:
                 flows[other - n] -= flow
     if operator.coupled:
-        extra = extra_flows(operator.inner, x)
+        extra_flows(operator.inner, x)
+        extra = operator.inner.work[0]
         for e in range(len(operator.inner.first)):
             for place, flow in ((operator.inner.first[e], extra[e]), (operator.inner.second[e], -extra[e])):
                 if place >= n:
                     flows[place - n] += scale * flow
 
 
-@jit
+@loop
 def dot(x: Floats, y: Floats) -> float:
     """The scalar product over the length of x."""
     total = 0.0
@@ -100,7 +102,7 @@ def dot(x: Floats, y: Floats) -> float:
     return total
 
 
-@jit
+@loop
 def largest(x: Floats) -> float:
     """The largest magnitude, or NaN. Compared as integers, the bits order alike and the loop vectorises."""
     bits, top = x.view(np.int64), np.int64(0)
@@ -109,7 +111,7 @@ def largest(x: Floats) -> float:
     return np.int64(top).view(np.float64)
 
 
-@jit
+@loop
 def observe(operator: Operator, x: Floats, scalars: Floats) -> None:
     """Set an output's scalars."""
     for k in range(len(scalars)):

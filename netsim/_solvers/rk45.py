@@ -3,7 +3,7 @@
 import numpy as np
 
 from netsim._checks import Floats, Ints
-from netsim._jit import helper, jit
+from netsim._jit import helper, loop
 from netsim._solvers.march import (
     DONE,
     FRESH,
@@ -67,10 +67,12 @@ def _combine(y: Floats, h: float, w: Floats, k: Floats, stages: int, out: Floats
             out[i] = y[i] + (w0 * k0[i] + w1 * k1[i] + w2 * k2[i] + w3 * k3[i] + w4 * k4[i] + w5 * k5[i] + w6 * k6[i])
 
 
-@jit
-def advance(model: Model, outputs: Outputs, y: Floats, work: Floats, clock: Floats, counts: Ints, steps: int) -> bool:
+@loop
+def advance(
+    model: Model, outputs: Outputs, y: Floats, work: Floats, w: Floats, clock: Floats, counts: Ints, steps: int
+) -> bool:
     """Try up to `steps` steps. Returns whether the temperatures have left the tables."""
-    k, new, scratch, zero, w = work[:7], work[7], work[8], work[9], np.zeros(7)
+    k, new, scratch, zero = work[:7], work[7], work[8], work[9]
     knots, times = model.knots, outputs.times
     for _ in range(steps):
         t, piece = clock[TIME], counts[PIECE]

@@ -7,7 +7,7 @@ no linear system is solved.
 import numpy as np
 
 from netsim._checks import Floats, Ints
-from netsim._jit import helper, jit
+from netsim._jit import helper, loop
 from netsim._solvers.march import (
     BOUND,
     DONE,
@@ -57,19 +57,19 @@ def _tableau(stages: int, out: Floats) -> None:
         b1, b2 = b, b1
 
 
-@jit
+@loop
 def advance(
     model: Model, outputs: Outputs, y: Floats, work: Floats, tableau: Floats, clock: Floats, counts: Ints, budget: int
 ) -> bool:
-    """Spend up to `budget` evaluations; a step may stay unfinished. Returns whether the tables were left.
+    """Spend up to `budget` evaluations; a long step may stay unfinished. Returns whether the tables were left.
 
     Stages are kept as increments on y, so that their rounding is relative to the change over the step.
     """
     first, last, new, scratch = work[0], work[1], work[2], work[3]
     knots, times, n = model.knots, outputs.times, len(model.constant.capacity)
-    for _ in range(budget):
+    for spent in range(budget):
         t, piece, j, stages = clock[TIME], counts[PIECE], counts[STAGE], counts[STAGES]
-        if counts[DONE] == len(times) or not t + clock[STEP] > t:
+        if counts[DONE] == len(times) or not t + clock[STEP] > t or (j == 0 and 2 * spent > budget):
             break
         counts[PRODUCTS] += 1
         end = min(t + clock[STEP], knots[piece + 1])

@@ -9,7 +9,7 @@ import numpy as np
 
 from netsim._checks import Floats, Ints
 from netsim._curves import Curve
-from netsim._jit import helper, jit
+from netsim._jit import helper, loop
 from netsim._solvers.operator import Operator, observe
 from netsim._solvers.system import System
 
@@ -69,14 +69,14 @@ def keep(outputs: Outputs, index: int, x: Floats) -> None:
         row[k] = x[np.uint64(outputs.places[k])] + outputs.offset
 
 
-@jit
+@loop
 def record(operator: Operator, outputs: Outputs, index: int, x: Floats) -> None:
     """Store the state x as output number `index`."""
     observe(operator, x, outputs.scalars[index])
     keep(outputs, index, x)
 
 
-@jit
+@loop
 def set_channels(knots: Floats, coefficients: Floats, piece: int, t: float, x: Floats) -> None:
     """Write the forcing at the time t, by the polynomials of one piece, into the state's channels."""
     position = (t - knots[piece]) / (knots[piece + 1] - knots[piece])

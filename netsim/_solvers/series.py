@@ -13,7 +13,7 @@ from itertools import pairwise
 import numpy as np
 
 from netsim._checks import Floats
-from netsim._jit import jit
+from netsim._jit import loop
 from netsim._solvers import terms
 from netsim._solvers.linear import LinearSolver
 from netsim._solvers.operator import Operator, largest, observe
@@ -24,7 +24,7 @@ _MOST_SUMMED = 1e8  # Numbers in the states that are summed at one time.
 _CHUNK = 1 << 16  # Coefficients held at one time, where few particles are kept.
 
 
-@jit
+@loop
 def _sample(operator: Operator, outputs: Outputs, ring: Floats, rows: int, samples: Floats) -> None:
     """Reduce terms to what the outputs need of them: the scalars, then the kept particles."""
     scalars = outputs.scalars.shape[1]
@@ -34,7 +34,7 @@ def _sample(operator: Operator, outputs: Outputs, ring: Floats, rows: int, sampl
             samples[k, scalars + c] = ring[k, outputs.places[c]]
 
 
-@jit
+@loop
 def _record_all(
     operator: Operator, outputs: Outputs, knots: Floats, forcing: Floats, piece: int, first: int, states: Floats
 ) -> None:
@@ -113,7 +113,8 @@ class Series:
         times = elapsed[window.first : window.last]
         begin, count = first + window.first, min(window.last, last - first) - window.first
         solver = self._solver_for(elapsed, window) if window.rational else None
-        scale = solver.shift if solver else self.rate
+        # With a scale below 1 / t the series could end before the terms in which a source first shows.
+        scale = solver.shift if solver else max(self.rate, 1 / times[-1])
         drift = forcing.coefficients[piece, 1] / (forcing.knots[piece + 1] - forcing.knots[piece]) / scale
         self.used.add("rational" if solver else "chebyshev")
 
@@ -133,7 +134,7 @@ class Series:
             series = expand(scale * (times if whole else times[[0, -1]]))
             if not whole:  # Two terms of slack for the times in between.
                 series = np.pad(series, ((0, 0), (0, 2)))
-            states, samples, seen = self._sum(series, solver, drift, whole)
+            states, samples, seen = self._sum(series, solver, scale, drift, whole)
             if run.system.feeds.other.size and math.isfinite(seen):
                 run.widen(states[:, : run.system.rows].min(initial=0), states[:, : run.system.rows].max(initial=0))
             if not size * run.span < seen < math.inf:
@@ -156,7 +157,7 @@ class Series:
         return states[-1].copy()
 
     def _sum(
-        self, series: Floats, solver: LinearSolver | None, drift: Floats, whole: bool
+        self, series: Floats, solver: LinearSolver | None, scale: float, drift: Floats, whole: bool
     ) -> tuple[Floats, Floats, float]:
         """Run the recurrence. Returns the summed states, the terms' samples, and a bound on the terms' size."""
         run, operator, count = self.run, self.run.system.operator, series.shape[1]
@@ -181,7 +182,7 @@ class Series:
             if solver:
                 terms.rational(solver, level, drift, ring, a, a + rows, accuracy)
             else:
-                terms.polynomial(operator, self.rate, level, drift, ring, a, a + rows)
+                terms.polynomial(operator, scale, level, drift, ring, a, a + rows)
             terms.accumulate(padded, a, ring, states)
             if not whole:
                 _sample(operator, run.outputs, ring, rows, samples[a:])

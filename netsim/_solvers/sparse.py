@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from netsim._checks import Floats, Ints
-from netsim._jit import jit
+from netsim._jit import jit, loop
 
 Index = NDArray[np.uint32]
 _WINDOW = 1024
@@ -32,7 +32,7 @@ class Slices(NamedTuple):
         return self._replace(starts=self.starts[: middle + 1]), upper
 
 
-@jit
+@loop
 def product(matrix: Slices, a: float, b: float, x: Floats, c: float, z: Floats, out: Floats) -> None:
     """Set out = a (rate of change at the temperatures x) + b x + c z, on the free particles.
 
@@ -58,7 +58,7 @@ def product(matrix: Slices, a: float, b: float, x: Floats, c: float, z: Floats, 
         row += four
 
 
-@jit
+@loop
 def _count(first: Ints, second: Ints, conductance: Floats, length: Ints) -> None:
     """Add each path to the length of the row `first`, if there is one."""
     for e in range(len(first)):
@@ -115,7 +115,7 @@ def number_particles(first: Ints, second: Ints, conductance: Floats, holder: Int
     return order
 
 
-@jit
+@loop
 def _fill(matrix: Slices, cursor: Ints, scale: Floats, rows: Ints, columns: Ints, values: Floats) -> None:
     """Enter values at each row's `cursor`, which moves on."""
     for e in range(len(rows)):

@@ -9,11 +9,27 @@ import math
 
 import numpy as np
 
-from netsim._checks import Floats, warn
+from netsim._checks import Floats, Ints, warn
 from netsim._solvers import rk45, rkc
 from netsim._solvers.compose import compose, enthalpies
-from netsim._solvers.march import DONE, FRESH, HIGH, LAST, LOW, PRODUCTS, SHARE, SPAN, STEP, STEPS, TIME, WATCH
-from netsim._solvers.model import fastest_rate, temperatures
+from netsim._solvers.march import (
+    BOUND,
+    DONE,
+    FRESH,
+    HIGH,
+    LAST,
+    LOW,
+    PRODUCTS,
+    SHARE,
+    SPAN,
+    STAGE,
+    STAGES,
+    STEP,
+    STEPS,
+    TIME,
+    WATCH,
+)
+from netsim._solvers.model import fastest_rate, invert
 from netsim._solvers.operator import WEIGHTED, dot
 from netsim._solvers.run import Run
 from netsim._tabulate import extend, temperature_curve
@@ -29,6 +45,7 @@ class Stepping:
     def __init__(self, run: Run) -> None:
         self.run, self._start = run, run.state.copy()
         self._covered = [run.low, run.high]
+        self.used: set[str] = set()
         self._tabulate()
 
     def _tabulate(self) -> None:
@@ -68,7 +85,23 @@ class Stepping:
         most = max(10, math.sqrt(rkc.first_share(run.tol) / 2e-16))
         return 1.5 * (3 * steps + math.sqrt(1.5 * steps * stiffness) + 1.5 * stiffness / most)
 
-    def _march(self, method: str, share: float, progress: tuple[float, float]) -> bool:
+    def _shares(self, coarseness: float) -> dict[str, float]:
+        """Each stepper's error in a step, for a global error of about `coarseness` times half of tol."""
+        tol = self.run.tol * coarseness
+        shares = {"rk45": rk45.STEP_SHARE * tol, "rkc": rkc.first_share(tol)}
+        return {name: min(max(share, _FINEST), 0.03) * self.run.least_capacity for name, share in shares.items()}
+
+    def _next(self, method: str, y: Floats, clock: Floats, counts: Ints) -> str:
+        """The stepper for the next stretch. Dormand-Prince is best until stability, not accuracy, holds it back."""
+        elapsed = clock[TIME] - self.run.forcing.knots[0]
+        if method == "rkc":
+            cheaper = counts[STAGES] < 2 * clock[BOUND] * clock[STEP]  # Dormand-Prince needs 1.8 at least.
+            self._retry = 1.3 * elapsed
+            return "rkc" if cheaper else "rk45"
+        stiff = clock[STEP] * fastest_rate(self.model, y) > 2
+        return "rkc" if stiff and (elapsed > self._retry or counts[STEPS] % 500 < 17) else "rk45"
+
+    def _march(self, asked: str, coarseness: float, progress: tuple[float, float]) -> bool:
         """One pass over the whole time. Returns False if it left the tables, which are then wider."""
         run, model, (start, end) = self.run, self.model, self.run.forcing.knots[[0, -1]]
         y, work = enthalpies(model, self._start), np.zeros((10, run.system.size))
@@ -76,13 +109,16 @@ class Stepping:
         clock, counts = np.zeros(8), np.zeros(8, np.int64)
         clock[[TIME, LAST, LOW, HIGH, SPAN]] = start, 1e-4, run.low, run.high, run.span
         clock[STEP] = max(0.01 * (end - start) / (1 + (end - start) * fastest_rate(model, y)), 1e-13 * start)
-        clock[SHARE] = share * run.least_capacity
+        shares, method, self._retry = self._shares(coarseness), "rk45" if asked == "auto" else asked, 0.0
         counts[[WATCH, FRESH]] = run.system.feeds.other.size > 0, True
         tableau = np.empty((rkc.MOST_STAGES + 1, 8))
         budget = 1 + run.products_per_call // (1 + len(model.terms.shape))
+        budget = min(budget, 160) if asked == "auto" else budget
         while counts[DONE] < len(run.outputs.times):
+            clock[SHARE] = shares[method]
+            self.used.add(method)
             if method == "rk45":
-                left = rk45.advance(model, run.outputs, y, work, clock, counts, 1 + budget // 10)
+                left = rk45.advance(model, run.outputs, y, work, tableau[0, :7], clock, counts, 1 + budget // 10)
             else:
                 left = rkc.advance(model, run.outputs, y, work, tableau, clock, counts, budget)
             if left:
@@ -93,52 +129,60 @@ class Stepping:
                     f"the run diverges at t = {clock[TIME]:.6g} s, where no step is short enough; the temperatures "
                     f"have reached {clock[HIGH] + run.outputs.offset:.4g} K; check the sources, or raise tol"
                 )
+            if asked == "auto" and counts[STAGE] == 0 and (chosen := self._next(method, y, clock, counts)) != method:
+                method, counts[FRESH], work[:7] = chosen, True, 0
             run.report(progress[0] + (progress[1] - progress[0]) * (clock[TIME] - start) / (end - start))
-        run.state[:] = temperatures(model, y)
+        if model.capacity.shape[1]:
+            invert(model.capacity, model.tables, model.pieces, y, model.work[0])
+            y = model.work[0]
+        run.state[:] = y
         self._reached = clock[LOW], clock[HIGH]
         for name, count in (("steps", counts[STEPS]), ("products", counts[PRODUCTS])):
             run.stats[name] = run.stats.get(name, 0) + int(count)
         return True
 
-    def _pass(self, method: str, share: float, progress: tuple[float, float]) -> list[Floats]:
+    def _pass(self, method: str, coarseness: float, progress: tuple[float, float]) -> list[Floats]:
         """A whole pass, and the outputs by which to judge it."""
         run = self.run
-        while not self._march(method, max(share, _FINEST), progress):
+        while not self._march(method, coarseness, progress):
             pass
         mean = run.outputs.scalars[:, WEIGHTED] / (run.system.capacity.sum() or 1)
         return [run.outputs.temperature, mean, run.state[: run.system.rows]]
 
     def solve(self, method: str) -> None:
         run = self.run
-        if (needed := self.products(method)) > _MOST_PRODUCTS:
+        costs = {name: self.products(name) for name in ("rk45", "rkc") if method in (name, "auto")}
+        if method == "auto" and run.system.paths.constant and costs["rk45"] < costs["rkc"] / 4:
+            method = "rk45"
+        if (needed := min(costs.values())) > _MOST_PRODUCTS:
             raise ValueError(
-                f"the network is too stiff for {method}, which would need about {needed:.1g} evaluations; use "
+                f"the network is too stiff for steps, and would need about {needed:.1g} evaluations; use "
                 "method='auto' with constants or tables over time, shorten the run, or leave out the tiniest particles"
             )
         if method == "rk45" and run.system.paths.constant:
-            self._pass(method, rk45.STEP_SHARE * run.tol, (0, 1))
+            self._pass(method, 1.0, (0, 1))
         else:
             self._verified(method)
         run.widen(*self._reached)
 
     def _verified(self, method: str) -> None:
         run = self.run
-        share, power = (rk45.STEP_SHARE * run.tol, 1.0) if method == "rk45" else (rkc.first_share(run.tol), 1.5)
-        share, ratio = max(share, _FINEST), float(_COARSER)
-        now = self._pass(method, min(share * ratio**power, 0.03), (0, 0.3))
+        coarseness, ratio = 1.0, float(_COARSER)
+        now = self._pass(method, ratio, (0, 0.3))
         while True:
             run.least_span = max(run.least_span, 0.9 * (self._reached[1] - self._reached[0]))
             before = [values.copy() for values in now]
-            now = self._pass(method, share, (0.3, 1))
+            now = self._pass(method, coarseness, (0.3, 1))
             for old, new in zip(before, now, strict=True):
                 old -= new
             difference = max(max(-old.min(initial=0), old.max(initial=0)) for old in before)
             # The fine run is not always as much better as it should be, so it gets less credit.
             error = difference / (0.7 * ratio - 1) / max(run.span, self._reached[1] - self._reached[0])
+            run.stats["estimated_error"] = float(error)
             if error <= 0.9 * run.tol:
                 return
-            ratio = min(max(2 * error / run.tol, 4), 100, (share / _FINEST) ** (1 / power))
-            if ratio < 3:
-                warn(f"tol is not kept: rounding stops {method} at an error of about {error:.1g} of the range")
+            if min(self._shares(coarseness)[name] for name in self.used) <= _FINEST * run.least_capacity:
+                warn(f"tol is not kept: rounding stops the steps at an error of about {error:.1g} of the range")
                 return
-            share /= ratio**power
+            ratio = min(max(2 * error / run.tol, 4), 100)
+            coarseness /= ratio

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from netsim._checks import Floats, floats
-from netsim._jit import jit
+from netsim._jit import loop
 from netsim._network import Network
 from netsim._paths import Paths
 from netsim._solvers.inner import UNIFORM, couple
@@ -114,7 +114,7 @@ def row_sums(matrix: Slices) -> Floats:
     return sums
 
 
-@jit
+@loop
 def _sum_rows(matrix: Slices, out: Floats) -> None:
     for s in range(len(matrix.starts) - 1):
         for k in range(np.int64(matrix.starts[s]), np.int64(matrix.starts[s + 1])):

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.fft import dct, next_fast_len
 
 from netsim._checks import Floats
-from netsim._jit import helper, jit
+from netsim._jit import helper, loop
 from netsim._solvers.elimination import Factor
 from netsim._solvers.linear import LinearSolver, solve_exactly
 from netsim._solvers.operator import Operator, apply, heat_in
@@ -38,7 +38,7 @@ def coefficients(arguments: Floats, rational: bool, expected: float, tail: float
         nodes *= 2
 
 
-@jit
+@loop
 def _decay(arguments: Floats, rates: Floats, out: Floats) -> None:
     for j in range(len(arguments)):
         for i in range(len(rates)):
@@ -47,7 +47,7 @@ def _decay(arguments: Floats, rates: Floats, out: Floats) -> None:
             out[j, i] = np.exp(-arguments[j] * rates[i]) / len(rates)
 
 
-@jit
+@loop
 def _truncate(series: Floats, tail: float) -> int:
     longest = 1
     for j in range(len(series)):
@@ -65,13 +65,13 @@ def _truncate(series: Floats, tail: float) -> int:
     return longest
 
 
-@jit
+@loop
 def _ramp(level: Floats, drift: Floats, factor: float, x: Floats) -> None:
     for c in range(len(level)):
         x[len(x) - 1 - len(level) + c] = level[c] + factor * drift[c]
 
 
-@jit
+@loop
 def _polynomial(operator: Operator, scale: float, level: Floats, drift: Floats, ring: Floats, a: int, b: int) -> None:
     for k in range(max(a, 1), b):
         now, new, twice = ring[(k - 1) % len(ring)], ring[k % len(ring)], 1.0 + (k > 1)
@@ -93,7 +93,7 @@ def polynomial(operator: Operator, scale: float, level: Floats, drift: Floats, r
             other.result()
 
 
-@jit
+@loop
 def _finish_rational(operator: Operator, scale: float, level: Floats, drift: Floats, ring: Floats, k: int) -> None:
     """Turn the row of term k from (I - M / scale)^-1 v[k-1] into v[k]."""
     now, new, twice = ring[(k - 1) % len(ring)], ring[k % len(ring)], 1.0 + (k > 1)
@@ -104,7 +104,7 @@ def _finish_rational(operator: Operator, scale: float, level: Floats, drift: Flo
     _ramp(level, drift, 2.0 * k * k, new)
 
 
-@jit
+@loop
 def _rational_exactly(
     operator: Operator, factor: Factor, scale: float, level: Floats, drift: Floats, ring: Floats, a: int, b: int
 ) -> None:
@@ -146,7 +146,7 @@ def _add_four(c: Floats, d: Floats, k: int, ring: Floats, start: int, end: int, 
         y[i] += d0 * v0 + d1 * v1 + d2 * v2 + d3 * v3
 
 
-@jit
+@loop
 def accumulate(series: Floats, a: int, ring: Floats, states: Floats) -> None:
     """Add the ring, which holds the terms from `a` on, to the states, one patch of the cache at a time.
 

@@ -76,7 +76,7 @@ def test_a_bed_with_iterative_solves_and_two_threads(monkeypatch):
 def test_auto_picks_by_cost_and_says_which():
     assert netsim.simulate(chain(1000), 1, [10]).method in ("chebyshev", "rk45")
     assert netsim.simulate(chain(1000), 1, [1e9]).method == "rational"
-    assert netsim.simulate(chain(10, np.sin), 1, [10]).method == "rk45"
+    assert netsim.simulate(chain(10, np.sin), 1, [10]).method.startswith("rk45")
     with pytest.raises(ValueError, match="too stiff"):
         netsim.simulate(chain(10), 1, [1e15], "chebyshev")
 
