@@ -34,6 +34,11 @@ def frozen(array: NDArray[Any]) -> NDArray[Any]:
     return array
 
 
+def _good(value: Any, sign: Sign, infinite: bool) -> Any:
+    within = abs(value) <= np.inf if infinite else abs(value) < np.inf
+    return within if sign == "any" else within & (value > 0 if sign == "positive" else value >= 0)
+
+
 def floats(
     name: str, value: ArrayLike, size: int | None = None, sign: Sign = "any", *, infinite: bool = False
 ) -> Floats:
@@ -47,10 +52,9 @@ def floats(
         raise ValueError(f"{name} must be numeric, not {value!r:.60}") from None
     if size is not None and array.shape not in ((), (size,)):
         raise ValueError(f"{name} has shape {array.shape}; give one number or {size} of them")
-    good = ~np.isnan(array) if infinite else np.isfinite(array)
-    if sign != "any":
-        good &= array > 0 if sign == "positive" else array >= 0
-    if not good.all():
+    low, high = (array.min(initial=1), array.max(initial=1)) if array.ndim else (float(array),) * 2
+    if not (_good(low, sign, infinite) and _good(high, sign, infinite)):
+        good = _good(array, sign, infinite)
         where = tuple(int(i) for i in np.argwhere(~good)[0]) if array.ndim else ()
         wanted = " and ".join(w for w in (sign, "not NaN" if infinite else "finite") if w != "any")
         count = f" ({(~good).sum()} of {array.size} values are not)" if array.size > 1 else ""
@@ -60,6 +64,8 @@ def floats(
 
 def number(name: str, value: Any, sign: Sign = "any", *, infinite: bool = False) -> float:
     """Return one checked number."""
+    if type(value) is float and _good(value, sign, infinite):
+        return value
     array = floats(name, value, None, sign, infinite=infinite)
     if array.ndim:
         raise ValueError(f"{name} must be one number, not an array of shape {array.shape}")

@@ -195,8 +195,6 @@ def find_contacts(packing: Packing, gap: float | None = None) -> Contacts:
 
 def label_clusters(count: int, pairs: Ints) -> Ints:
     """Number the connected pieces from 0, and return each particle's."""
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
+    from netsim._clusters import label
 
-    graph = coo_array((np.ones(len(pairs), bool), pairs.T), shape=(count, count))
-    return connected_components(graph, directed=False)[1]
+    return label(count, pairs)

@@ -64,9 +64,9 @@ class Curve:
 
     def __call__(self, x: Floats, *, slope: bool = False) -> Floats:
         """(len(x), channels) values or slopes. At a knot the piece to the right counts."""
-        piece = np.clip(np.searchsorted(self.knots, x, side="right") - 1, 0, len(self.knots) - 2)
-        width = np.diff(self.knots)[piece, None]
-        position = (x[:, None] - self.knots[piece, None]) / width
+        piece = self.knots[1:-1].searchsorted(x, side="right") if len(self.knots) > 2 else 0
+        width = (self.knots[piece + 1] - self.knots[piece])[..., None]
+        position = (x - self.knots[piece])[:, None] / width
         total = np.zeros((len(x), self.coefficients.shape[2]))
         for power in range(self.coefficients.shape[1] - 1, slope - 1, -1):
             total = total * position + self.coefficients[piece, power] * (power / width if slope else 1)

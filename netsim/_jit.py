@@ -59,7 +59,7 @@ def loop(function: Callable[..., Any]) -> Any:
 
 def helper(function: Callable[..., Any]) -> Any:
     """As `loop`, for a function that only loops call. Without an entry for Python it compiles faster."""
-    return numba.njit(no_cpython_wrapper=True, **_OPTIONS, **_UNCOUNTED)(function)
+    return numba.njit(**{**_OPTIONS, **_UNCOUNTED, "no_cpython_wrapper": True})(function)
 
 
 def inline(function: Callable[..., Any]) -> Any:

@@ -9,7 +9,7 @@ from netsim._checks import Floats, Ints
 from netsim._factors import Basis, Function
 
 if TYPE_CHECKING:
-    from netsim._network import Network
+    from netsim._network import Bath, Network
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,8 @@ class Paths:
             return bases.setdefault((id(function), unit), Basis(f"the factor of {label}", function, size, unit))
 
         start = 0
-        for label, owner in [("the edges", network), *((f"bath {bath.name!r}", bath) for bath in baths)]:
+        owners: dict[str, Network | Bath] = {"the edges": network, **{f"bath {bath.name!r}": bath for bath in baths}}
+        for label, owner in owners.items():
             for factor in owner.factors:
                 where = np.arange(len(owner.conductance)) if factor.where is None else factor.where
                 if where.size and (factor.temperature or factor.time):

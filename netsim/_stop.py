@@ -44,7 +44,7 @@ def condition_of(stop: Stop | Condition, network: Network) -> Condition:
     weights = network.capacity / network.capacity.sum()
     name, value = next((name, value) for name, value in vars(stop).items() if value is not None)
     measure = {"mean": weights.dot, "hottest": np.max, "coldest": np.min}[name]
-    return lambda _, temperature: measure(temperature - value)  # type: ignore[operator]
+    return lambda _, temperature: measure(temperature - value)
 
 
 def stop_time(

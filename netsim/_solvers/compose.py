@@ -19,9 +19,9 @@ def _tables(curve: Curve, offset: float) -> Tables:
     factors = np.pad(curve.coefficients, ((0, 0), (0, 1), (0, 0)))
     integrals = curve.integral().coefficients
     # Counting from the offset keeps the digits of the small differences at which a run settles.
-    integrals[:, 0] -= Curve(curve.knots, integrals)(np.clip([offset], *curve.knots[[0, -1]]))
-    by_shape = (np.ascontiguousarray(table.transpose(2, 0, 1)) for table in (integrals, factors))
-    return Tables(curve.knots - offset, *by_shape, np.ascontiguousarray(curve(curve.knots[[0, -1]]).T))
+    integrals[:, 0] -= Curve(curve.knots, integrals)(np.clip(np.array([offset]), *curve.knots[[0, -1]]))
+    integrals, factors = (np.ascontiguousarray(table.transpose(2, 0, 1)) for table in (integrals, factors))
+    return Tables(curve.knots - offset, integrals, factors, np.ascontiguousarray(curve(curve.knots[[0, -1]]).T))
 
 
 def _shapes(basis: Basis | None, bases: list[Basis], first: int) -> Iterator[tuple[int, Floats]]:

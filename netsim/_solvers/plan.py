@@ -68,7 +68,7 @@ def plan(elapsed: Floats, rate: float, digits: float, costs: Costs, method: str)
         last = float(elapsed[count - 1])
         cost = math.inf if method == "rational" else costs.polynomial(rate * last, digits)
         options = [(cost, [Window(0, count, False)])]
-        if method != "chebyshev" and cost > costs.rational(1, digits):
+        if method != "chebyshev" and cost > costs.rational(min(last / elapsed[0], 30), digits):
             for first in set(np.searchsorted(elapsed, [last / ratio for ratio in _WINDOW_RATIOS]).tolist()):
                 earlier, windows = best(first)
                 own = costs.rational(last / elapsed[first], digits)

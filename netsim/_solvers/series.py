@@ -56,6 +56,7 @@ class Series:
         self.rate = system.fastest_rate(0) or 1 / duration
         if method != "rational" and 3e3 < self.rate * duration < 1e11 and entries > 2000:
             self.rate = system.fastest_rate(10)
+        self.rate = 2 ** (math.ceil(32 * math.log2(self.rate)) / 32)  # So that like networks share coefficients.
         self.marks = run.forcing.knots
         if len(run.outputs.places) * len(times) > _MOST_SUMMED:
             every = max(1, int(_MOST_SUMMED / system.size))
@@ -83,8 +84,9 @@ class Series:
 
     def cost(self) -> float:
         """The expected time in nanoseconds."""
-        plans = [self._plan(stretch[-1])[0] for stretch in self._stretches(1 + len(self.marks) // 50)]
-        return sum(plans) / len(plans) * (len(self.marks) - 1)
+        plans = [self._plan(stretch[-1]) for stretch in self._stretches(1 + len(self.marks) // 50)]
+        self._first_plan = plans[0][1]
+        return sum(cost for cost, _ in plans) / len(plans) * (len(self.marks) - 1)
 
     def solve(self, cost: float) -> None:
         run, outputs, forcing = self.run, self.run.outputs, self.run.forcing
@@ -96,7 +98,7 @@ class Series:
             set_channels(forcing.knots, forcing.coefficients, piece, start, run.state)
             for index in range(np.searchsorted(outputs.times, start), first):
                 record(run.system.operator, outputs, index, run.state)
-            windows = self._plan(elapsed)[1]
+            windows = self._first_plan if start == self.marks[0] else self._plan(elapsed)[1]
             if windows[0].rational and (exact := self._solver_for(elapsed, windows[0]).exact) != self.costs.exact:
                 self.costs = Costs(self.costs.entries, self.costs.size, exact)
                 self._total, windows = self.cost(), self._plan(elapsed)[1]
@@ -133,7 +135,7 @@ class Series:
             expand = partial(terms.coefficients, rational=bool(solver), expected=length(-math.log(tail)), tail=tail)
             series = expand(scale * (times if whole else times[[0, -1]]))
             if not whole:  # Two terms of slack for the times in between.
-                series = np.pad(series, ((0, 0), (0, 2)))
+                series = np.hstack([series, np.zeros((2, 2))])
             states, samples, seen = self._sum(series, solver, scale, drift, whole)
             if run.system.feeds.other.size and math.isfinite(seen):
                 run.widen(states[:, : run.system.rows].min(initial=0), states[:, : run.system.rows].max(initial=0))
@@ -148,8 +150,8 @@ class Series:
             step, scalars = 1 + _CHUNK // len(samples), outputs.scalars.shape[1]
             for j in range(0, count, step):
                 part = expand(scale * times[j : min(j + step, count)])[:, : len(samples)]
-                part[:, 0] += 1 - part.sum(axis=1)
                 values, rows = part @ samples[: part.shape[1]], slice(begin + j, begin + j + len(part))
+                values += np.outer(1 - part.sum(axis=1), samples[0])
                 outputs.scalars[rows], outputs.temperature[rows] = (
                     values[:, :scalars],
                     values[:, scalars:] + outputs.offset,

@@ -6,11 +6,12 @@ the heat that has entered are part of the state, so no steady state is needed an
 """
 
 from concurrent.futures import ThreadPoolExecutor
+from functools import lru_cache
 
 import numpy as np
 from scipy.fft import dct, next_fast_len
 
-from netsim._checks import Floats
+from netsim._checks import Floats, frozen
 from netsim._jit import helper, loop
 from netsim._solvers.elimination import Factor
 from netsim._solvers.linear import LinearSolver, solve_exactly
@@ -25,6 +26,18 @@ def coefficients(arguments: Floats, rational: bool, expected: float, tail: float
 
     A row ends where the rest sums to less than `tail`. It sums to 1, so that what is at rest stays so.
     """
+    if len(arguments) * expected > 2e5:
+        return _coefficients(arguments, rational, expected, tail)
+    return _remembered(arguments.tobytes(), rational, expected, tail)
+
+
+@lru_cache(16)
+def _remembered(arguments: bytes, rational: bool, expected: float, tail: float) -> Floats:
+    """The members of an ensemble mostly need the same coefficients."""
+    return frozen(_coefficients(np.frombuffer(arguments).copy(), rational, expected, tail))
+
+
+def _coefficients(arguments: Floats, rational: bool, expected: float, tail: float) -> Floats:
     nodes = next_fast_len(int(1.25 * expected) + 16, real=True)
     while True:
         half_angle = np.pi / 2 * (np.arange(nodes) + 0.5) / nodes
