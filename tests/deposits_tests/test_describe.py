@@ -1,7 +1,10 @@
+from dataclasses import astuple
+
 import numpy as np
 import pytest
 
 import deposits
+import netsim
 from netsim import Box, Packing
 
 
@@ -18,9 +21,9 @@ def test_small_deposit_counted_site_by_site():
     # A stem in column 0 with an arm across the periodic side, and one particle alone in column 2.
     sites = np.array([[0, 0, 0], [0, 0, 1], [0, 0, 2], [4, 0, 2], [2, 0, 0]])
     found = deposits.describe(Packing(sites + 0.5, 0.5, box=Box([5, 1, 3], periodic=[True, False, False])))
-    assert found == deposits.Description(
-        particles=5, solid_fraction=5 / 7, basis="columns", coordination=6 / 5, on_substrate=2
-    )
+    assert astuple(found)[:5] == (5, 5 / 7, "columns", 6 / 5, 2)
+    assert found.height == 3
+    assert found.radius_of_gyration == pytest.approx(np.sqrt(np.var([0, 0, 0, -1, 2]) + np.var(sites[:, 2])))
 
 
 def test_cubic_lattice_deposit_has_a_column_for_each_x_and_y():
@@ -34,7 +37,10 @@ def test_units_order_place_and_periodic_images_change_nothing(seed):
     packing, rng = deposits.lattice_deposit(300, 20, 0.2, seed), np.random.default_rng(seed)
     images = rng.integers(-2, 3, (300, 1)) * packing.box.vectors[0]
     moved = packing.replace(positions=rng.permutation(packing.positions) + images + [3e-7, 1e-6, -7e-6])
-    assert deposits.describe(moved.scaled(1234.5)) == deposits.describe(packing)
+    expected = astuple(deposits.describe(packing))
+    found = astuple(deposits.describe(moved.scaled(1234.5)))
+    assert found[:5] == expected[:5]
+    np.testing.assert_allclose(found[5:], 1234.5 * np.array(expected[5:]), rtol=1e-9)
 
 
 def test_periodic_crystals_have_their_known_fractions():
@@ -64,3 +70,30 @@ def test_bad_arguments_are_named():
     ]:
         with pytest.raises(ValueError, match=name):
             call()
+
+
+def test_gyration_and_height_have_their_closed_forms():
+    found = deposits.describe(deposits.chain(10, 0.5))
+    assert (found.radius_of_gyration, found.height) == pytest.approx((np.sqrt(99 / 12), 10))
+    pair = deposits.describe(Packing([[0, 0, 5], [3, 0, 5]], [1, 2]), floor=1)
+    assert (pair.radius_of_gyration, pair.height) == pytest.approx((3 * np.sqrt(8) / 9, 6))
+
+
+def test_cluster_cut_by_a_skewed_periodic_box_counts_as_whole():
+    rng = np.random.default_rng(0)
+    whole = Packing(rng.uniform(-1, 1, (30, 3)), rng.uniform(0.01, 0.03, 30))
+    box = Box([[9, 0, 0], [3, 8, 0], [1, 2, 7]], periodic=True)
+    cut = whole.replace(positions=whole.positions + rng.integers(-2, 3, (30, 3)) @ box.vectors, box=box)
+    assert deposits.describe(cut).radius_of_gyration == pytest.approx(deposits.describe(whole).radius_of_gyration)
+    assert deposits.describe(cut).height == pytest.approx(7)
+
+
+def test_given_contacts_are_used_and_those_of_another_packing_refused():
+    pair = Packing([[0, 0, 1], [2.1, 0, 1]], 1)
+    assert deposits.describe(pair).coordination == 0
+    assert deposits.describe(pair, contacts=netsim.find_contacts(pair, gap=0.2)).coordination == 1
+    first, second = (deposits.lattice_deposit(50, 10, seed=seed) for seed in (0, 1))
+    assert deposits.describe(first, contacts=netsim.find_contacts(first)) == deposits.describe(first)
+    for packing, contacts in [(first, netsim.find_contacts(second)), (pair, netsim.find_contacts(first)), (pair, [])]:
+        with pytest.raises(ValueError, match="find_contacts"):
+            deposits.describe(packing, contacts=contacts)
