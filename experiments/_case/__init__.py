@@ -1,5 +1,6 @@
 """Case files: a whole simulation as TOML."""
 
+import copy
 import dataclasses
 from collections.abc import Mapping
 from functools import cached_property
@@ -32,6 +33,7 @@ _TABLES = (
     "surroundings",
     "run",
     "output",
+    "sweep",
 )
 _OUTPUTS = {"plots": True, "result": True, "paraview": False, "dump": False, "animation": False}
 _SOLVER_KEYS = ("method", "tol", "dt", "keep")
@@ -67,6 +69,16 @@ class Case:
         self._radiation = contact.flag("radiation")
         self._gas_follows = self._root.child("gas").flag("follows")
 
+    def _reseeded(self, seed: int | None) -> "Case":
+        """The same case with its generator's seed replaced, without reading its other tables again."""
+        _ = self.times  # Worked out once, for all copies.
+        other = copy.copy(self)
+        for stage in ("packing", "contacts", "network", "initial"):
+            vars(other).pop(stage, None)
+        if seed is not None:
+            other._root = Section("", {**self._root.values, "particles": {**self._root["particles"], "seed": seed}})
+        return other
+
     @cached_property
     def packing(self) -> netsim.Packing:
         """The spheres."""
@@ -93,6 +105,14 @@ class Case:
             reference_temperature=self._reference,
             **self._joining(),
         )
+
+    def _count_unreached(self) -> int:
+        """How many particles no bath reaches, with a warning if the case has baths."""
+        network = self.network
+        unreached = int((~network.reached()).sum())
+        if network.baths and unreached:
+            warn(f"no wall can reach {unreached:,} of the {len(network):,} particles; they still count in the mean")
+        return unreached
 
     def _joining(self) -> dict[str, Any]:
         forces = load_forces(self._root, self._folder, self.packing, self.contacts)
@@ -149,6 +169,8 @@ class Case:
 
     def run(self, **options: Any) -> netsim.Result:
         """Simulate the case. Keyword arguments go to `netsim.simulate`, over the file's."""
+        if "sweep" in self._root:
+            warn("a single run leaves out [sweep]; run it with 'netsim ensemble'")
         times, initial, network = self.times, self._resumed or self.initial, self.network
         options = {**self._run.pick(_SOLVER_KEYS), "stop": self._stop, **options}
         with self._run.blamed():

@@ -3,11 +3,13 @@
 import inspect
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import lru_cache
 from typing import Any, TypeVar
 
 from netsim._checks import choice
 
 T = TypeVar("T")
+signature = lru_cache(128)(inspect.signature)  # Costs more than growing a small deposit.
 
 
 class _Located(ValueError):
@@ -93,7 +95,7 @@ class Section:
 
     def call(self, function: Callable[..., T], also: Iterable[str] = (), **fixed: Any) -> T:
         """Call a function with this table's keys as its arguments. The keys in `also` are the caller's."""
-        parameters = {k: p for k, p in inspect.signature(function).parameters.items() if k not in fixed}
+        parameters = {k: p for k, p in signature(function).parameters.items() if k not in fixed}
         self.allow([*parameters, *also])
         needed = {key: self[key] for key, p in parameters.items() if p.default is p.empty}
         with self.blamed():

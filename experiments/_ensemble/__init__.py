@@ -1,0 +1,98 @@
+"""Ensembles: one case over many seeds and parameter sets."""
+
+import os
+from collections.abc import Mapping
+from contextlib import nullcontext
+from pathlib import Path
+from typing import Any, Literal
+
+from experiments._case import Case, load_case
+from experiments._ensemble.dispatch import Dispatcher
+from experiments._ensemble.member import Outcome
+from experiments._ensemble.outputs import write_outputs
+from experiments._ensemble.plan import make_plan
+from experiments._ensemble.result import Ensemble, gather
+from experiments._ensemble.store import open_store
+from netsim._checks import choice, integer, warn
+from netsim._files import PathLike
+from netsim._progress import progress_bar
+
+_MOST_WORKERS = 1024
+
+
+def run_ensemble(
+    case: Case | PathLike,
+    count: int,
+    *,
+    sweep: Mapping[str, Any] | None = None,
+    out: PathLike | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    descriptors: Literal["basic", "all"] = "basic",
+    progress: bool | None = None,
+) -> Ensemble:
+    """Run a case with `count` seeds, for each combination of the swept parameters.
+
+    Member i of every parameter set has the case's seed plus i. The results do not depend on the workers.
+
+    Args:
+        case: A case, or the path of its file.
+        count: The number of members in each parameter set.
+        sweep: Lists of values by dotted key, as in `{"particles.peclet": [0.1, 1]}`, over the case's [sweep].
+        out: A folder for the tables and the plot. Members are stored there as they finish, and are not run again.
+        workers: The number of local processes; 1 is this process. By default every core, if the work repays it.
+        scheduler: In place of `workers`, the address of a `dask.distributed` scheduler.
+        descriptors: "basic" is `deposits.describe` and the mean relaxation time. "all" adds the fractal dimension,
+            the graph measures and the slowest relaxation time.
+        progress: Whether long runs show a bar; by default they do on a terminal.
+
+    Raises:
+        ValueError: For bad input, and if every member fails. If only some do, they are listed in `failures`.
+    """
+    if not isinstance(case, Case | str | os.PathLike):
+        raise ValueError(f"case must be a Case or the path of a case file, not {case!r:.60}")
+    if not isinstance(out, str | os.PathLike | None):
+        raise ValueError(f"out must be the path of a folder, not {out!r:.60}")
+    if scheduler is not None and (not isinstance(scheduler, str) or not scheduler.strip()):
+        raise ValueError(f"scheduler must be an address, such as a cluster's scheduler_address, not {scheduler!r:.60}")
+    if workers is not None and scheduler is not None:
+        raise ValueError("workers counts local processes, and a scheduler has its own; give only one of them")
+    workers = None if workers is None else integer("workers", workers, 1, _MOST_WORKERS)
+    case = case if isinstance(case, Case) else load_case(case)
+    plan = make_plan(case, count, sweep, choice("descriptors", descriptors, ("basic", "all")))
+
+    with (
+        nullcontext() if out is None else open_store(Path(out), plan) as store,
+        progress_bar(f"{len(plan):,} members", progress) as report,
+    ):
+        done = store.load() if store else {}
+
+        def record(outcomes: dict[int, Outcome]) -> None:
+            if store:
+                store.add(outcomes)
+            done.update(outcomes)
+            report(len(done) / len(plan))
+
+        dispatcher = Dispatcher(plan, (row for row in range(len(plan)) if row not in done), record)
+        dispatcher.run(workers, scheduler)
+
+    ensemble = gather(plan, done)
+    if len(ensemble.failures) == len(plan):
+        raise ValueError(f"every member failed, the first because {ensemble.failures[0]}")
+    if out is not None:
+        write_outputs(ensemble, Path(out), plots="plots" in case._outputs)
+    _report(ensemble, dispatcher.deaths)
+    return ensemble
+
+
+def _report(ensemble: Ensemble, deaths: int) -> None:
+    for message in ensemble.warnings:
+        warn(message)
+    if deaths:
+        warn(f"a worker died {'once' if deaths == 1 else f'{deaths:,} times'}, and its members were run again")
+    if ensemble.failures:
+        row, reason = next(iter(ensemble.failures.items()))
+        warn(
+            f"{len(ensemble.failures):,} of {len(ensemble.curves):,} members failed and are left out of the mean, "
+            f"the first being {ensemble._name(row)}: {reason}"
+        )
