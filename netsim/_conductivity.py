@@ -39,6 +39,11 @@ class Conductivity:
     gas_share: float
     tensor: Floats | None
 
+    def _repr_html_(self) -> str:
+        from netsim._display import conductivity_html
+
+        return conductivity_html(self)
+
 
 def _cross_section(packing: Packing, axis: int) -> float:
     others = [other for other in range(3) if other != axis]

@@ -198,6 +198,11 @@ class Network(Value):
         baths = ", ".join(repr(bath.name) for bath in self.baths) or "none"
         return f"<Network: {len(self):,} particles, {len(self.edges):,} edges, baths: {baths}>"
 
+    def _repr_html_(self) -> str:
+        from netsim._display import network_html
+
+        return network_html(self)
+
     def clusters(self) -> Ints:
         """(n,) the number of each particle's cluster. Edges without conductance join nothing."""
         return label_clusters(len(self), self.edges[self.conductance > 0])

@@ -137,6 +137,11 @@ class Packing(Value):
         axes = "".join(axis for axis, repeats in zip("xyz", self.periodic, strict=True) if repeats)
         return f"<Packing: {len(self):,} spheres, {radii} m{f', periodic in {axes}' if axes else ''}>"
 
+    def _repr_html_(self) -> str:
+        from netsim._display import packing_html
+
+        return packing_html(self)
+
     @property
     def periodic(self) -> tuple[bool, ...]:
         """Whether each of the box's three directions repeats."""

@@ -55,3 +55,8 @@ class Result:
             f"mean {self.mean[0]:.6g} to {self.mean[-1]:.6g} K, by {self.method}, "
             f"energy error {self.energy_error:.1g}>"
         )
+
+    def _repr_html_(self) -> str:
+        from netsim._display import result_html
+
+        return result_html(self)

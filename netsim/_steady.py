@@ -29,6 +29,11 @@ class Steady:
         flows = "".join(f", {name!r} {flow:.6g} W" for name, flow in self.heat_flow.items())
         return f"<Steady: {len(self.temperature):,} particles, {np.isnan(self.temperature).sum():,} unreached{flows}>"
 
+    def _repr_html_(self) -> str:
+        from netsim._display import steady_html
+
+        return steady_html(self)
+
 
 def _frozen_at(network: Network, time: float | None) -> Network:
     """The network with everything that depends on time fixed, and without what a steady state does not feel."""

@@ -115,9 +115,14 @@ def _discs(axes: Any, packing: Packing, view: str | None) -> tuple[Any, np.ndarr
 
 def _colour_bar(axes: Any, discs: Any, values: Floats) -> None:
     """Fix the discs' colour scale to the range of `values`, and draw it."""
+    from matplotlib.transforms import ScaledTranslation, blended_transform_factory
+
     if np.isfinite(values).any():
         discs.set_clim(np.nanmin(values), np.nanmax(values))
-    bar = axes.figure.colorbar(discs, cax=axes.inset_axes((1.03, 0, 0.04 * min(1, axes.get_data_ratio()) ** 0.5, 1)))
+    # As tall as the axes, but measured in inches from their right edge, since they may be very narrow.
+    inches = axes.figure.dpi_scale_trans + ScaledTranslation(1, 0, axes.transAxes)
+    place = axes.inset_axes((0.12, 0, 0.16, 1), transform=blended_transform_factory(inches, axes.transAxes))
+    bar = axes.figure.colorbar(discs, cax=place)
     bar.set_label("temperature (K)")
     bar.formatter.set_useOffset(False)
 
