@@ -1,4 +1,4 @@
-"""The compiled walk of the lattice deposit."""
+"""The compiled walks of the lattice deposits."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,7 +8,7 @@ from netsim._jit import jit
 
 
 @jit
-def _draw(cumulative: Floats, uniform: float) -> int:
+def draw(cumulative: Floats, uniform: float) -> int:
     """Return the first index whose cumulative probability exceeds `uniform`."""
     low, high = 0, len(cumulative) - 1
     while low < high:
@@ -74,7 +74,7 @@ def walk(
         used += 1
         size = int(clearance[min(row, top), column])
         if row > top:
-            column += _draw(returns, uniform)
+            column += draw(returns, uniform)
             row -= 1
         elif size == 0:
             sites[placed, 0], sites[placed, 1] = column, row
@@ -90,10 +90,57 @@ def walk(
             column += 2 * not_left - vertical - 1
             row += vertical - 2 * int(uniform >= 3 * aside)
         else:
-            side, along = divmod(_draw(exits[size], uniform), 2 * size - 1)
+            side, along = divmod(draw(exits[size], uniform), 2 * size - 1)
             along -= size - 1
             column += -size if side == 0 else size if side == 1 else along
             row += size if side == 2 else -size if side == 3 else along
         if column < 0 or column >= width:
             column %= width
     return used, placed, top, column, row
+
+
+@jit
+def walk_cubic(
+    sites: Ints, sticky: NDArray[np.bool_], returns: Floats, aside: float, uniforms: Floats, state: Ints
+) -> int:
+    """As `walk`, in three dimensions and without jumps across gaps.
+
+    Args:
+        sites: (count, 3) receives each particle's x, y and z.
+        sticky: (layers, width, width) whether a site touches the floor or a particle.
+        returns: The cumulative distribution of the shift with which a walker comes back, flattened.
+        aside: The probability of each step but the one down.
+        uniforms: Random numbers in [0, 1), one for each move.
+        state: The number of particles, the highest sticky layer, and the walker's x, y and z. Updated.
+
+    Returns:
+        The number of `uniforms` used.
+    """
+    layers, width, _ = sticky.shape
+    placed, top, x, y, z = state[0], state[1], state[2], state[3], state[4]
+    used = 0
+    for uniform in uniforms:
+        used += 1
+        if z > top:
+            shift = draw(returns, uniform)
+            x, y, z = x + shift // width, y + shift % width, z - 1
+        elif sticky[z, x, y]:
+            # Every way to an occupied site leads through a sticky one, so those need no mark of their own.
+            sites[placed, 0], sites[placed, 1], sites[placed, 2] = x, y, z
+            for step in (-1, 1):
+                sticky[z, (x + step) % width, y] = sticky[z, x, (y + step) % width] = True
+                sticky[max(z + step, 0), x, y] = True
+            placed, top = placed + 1, max(top, z + 1)
+            x, y = divmod(int(uniform * width * width), width)
+            z = top
+            if placed == len(sites) or top + 1 == layers:
+                break
+        else:
+            way = int(uniform / aside) if uniform < 5 * aside else 5
+            x += int(way == 0) - int(way == 1)
+            y += int(way == 2) - int(way == 3)
+            z += int(way == 4) - int(way == 5)
+        if not (0 <= x < width and 0 <= y < width):
+            x, y = x % width, y % width
+    state[0], state[1], state[2], state[3], state[4] = placed, top, x, y, z
+    return used
