@@ -1,5 +1,6 @@
 """Generators of particle structures, and their description."""
 
+from deposits._aggregate import fractal_aggregate
 from deposits._chain import chain
 from deposits._crystal import crystal
 from deposits._density import DensityProfile, density_profile
@@ -22,6 +23,7 @@ __all__ = [
     "describe",
     "diffusion_deposit",
     "dla_cluster",
+    "fractal_aggregate",
     "fractal_dimension",
     "graph_measures",
     "lattice_deposit",
