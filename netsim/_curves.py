@@ -16,7 +16,7 @@ _DEGREE = 5
 _NODES = (1 - np.cos(np.pi * (np.arange(_DEGREE + 1) + 0.5) / (_DEGREE + 1))) / 2
 _FROM_NODES = np.linalg.inv(np.vander(_NODES, increasing=True))
 _CHECKS = np.array([0, 0.0793, 0.2637, 0.5113, 0.7411, 0.9271, 1])  # Irregular, so that no period hides.
-_MAX_PIECES = 200_000
+_MAX_PIECES = 100_000
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -112,7 +112,7 @@ def fit_curve(
     points. `allowed` turns a piece's values at its nodes into the error allowed in each channel.
     """
     pending = list(pairwise(knots))[::-1]
-    starts, pieces = [], []
+    starts, pieces, jumps = [], [], 0
     while pending:
         a, b = pending.pop()
         inner = np.nextafter(a, b), np.nextafter(b, a)
@@ -129,9 +129,12 @@ def fit_curve(
                 pending += [((a + b) / 2, b), (a, (a + b) / 2)]
                 continue
             piece[0], piece[1:] = values[-1], 0  # A jump, pinned down to rounding.
+            jumps += 1
+        else:
+            jumps = 0
         starts.append(a)
         pieces.append(piece)
-        if len(pieces) > _MAX_PIECES + len(knots):
+        if jumps > 50 or len(pieces) > _MAX_PIECES + len(knots):
             raise ValueError(
                 f"a function is too rough or too fast to follow near {a:g}; smooth it, give it as a "
                 "netsim.Table, or raise tol"

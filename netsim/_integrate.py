@@ -19,7 +19,7 @@ from netsim._verdict import judge
 
 
 def _least_rise(system: System, forcing: Curve) -> float:
-    """About the least by which the sources change a temperature: as if its neighbours stayed where they are."""
+    """A guess at the least by which the sources change a temperature: as if its neighbours stayed where they are."""
     channel, other, power = system.feeds
     if not len(channel):
         return 0.0
@@ -52,13 +52,18 @@ def integrate(
     state[system.rows : -1] = shifted[0, 0]
     scalars = np.empty((len(times), FLOWS + shifted.shape[2]))
     outputs = Outputs(times.copy(), system.place[kept], np.empty((len(times), len(kept))), scalars, offset)
-    run = Run(
-        system, state, Curve(forcing.knots, shifted), outputs, tol, low - offset, high - offset,
-        _least_rise(system, forcing), report, dot(system.capacity, state),
-    )  # fmt: skip
-    method = solve(run, method, dt)
+    least_span = _least_rise(system, forcing)
+    while True:
+        run = Run(
+            system, state.copy(), Curve(forcing.knots, shifted), outputs, tol, low - offset, high - offset,
+            least_span, report, dot(system.capacity, state),
+        )  # fmt: skip
+        used = solve(run, method, dt)
+        if dt is not None or not 0 < run.high - run.low < run.least_span:
+            break
+        least_span = 0.5 * (run.high - run.low)  # The guess was too high, so the run was too coarse.
     _warn_of_doubts(run, low)
-    return _result(network, run, kept, method)
+    return _result(network, run, kept, used)
 
 
 def _warn_of_doubts(run: Run, lowest_given: float) -> None:

@@ -137,8 +137,6 @@ def time_to_mean(
                 "the network has functions or factors, and may never settle; say with end= how long to wait"
             )
         end = time_knots(network, paths, 0.0, np.inf)[-2] + 25 * relaxation_times(network).sum() or 1.0
-    if abs(simulate(network, initial, 0.0, keep="mean").mean[0] - target) <= 1e-15 * abs(target):
-        return 0.0
     result = simulate(
         network, initial, [0, number("end", end, "positive")], tol=tol, keep="mean", stop=Stop(mean=target)
     )

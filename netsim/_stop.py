@@ -83,6 +83,8 @@ def stop_time(
         moments = watched[first : first + length + 1]
         values, states = follow(moments, initial)
         side = np.sign(values[0]) if side is None else side
+        if side == 0:
+            return start
         report(first / len(watched))
         if (np.sign(values) != side).any():
             break

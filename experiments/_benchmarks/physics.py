@@ -1,6 +1,7 @@
 """The bed beyond constant contacts: radiation with k(T), and resistance inside the particles."""
 
 import time
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,14 +15,15 @@ from experiments._benchmarks.scipy_peers import rate_matrix
 from experiments._benchmarks.timing import heading, row, timed
 from netsim._checks import Floats
 
-_COLD, _HOT, _PATIENCE = 300.0, 1000.0, 400.0
+_COLD, _HOT = 300.0, 1000.0
+_PATIENCE = {"RK45": 30, "BDF": 12}  # How many of our runs a peer may take.
 
 
 def _conductivity(temperature: Any) -> Any:
     return 1.2 * (1 + 5e-4 * (temperature - 300))
 
 
-def _scipy(network: netsim.Network, times: Floats, method: str, tol: float) -> Floats:
+def _scipy(network: netsim.Network, times: Floats, method: str, patience: float) -> Floats:
     """The fastest form that SciPy offers: one sparse product for each potential, and the exact Jacobian."""
     free, began = np.setdiff1d(np.arange(len(network)), _held(network)), time.perf_counter()
     matrices = []
@@ -36,9 +38,9 @@ def _scipy(network: netsim.Network, times: Floats, method: str, tol: float) -> F
     to_floor = np.bincount(floor.nodes[glowing.where], floor.conductance[glowing.where], len(network))
     to_floor = (to_floor * glowing.temperature(_COLD) / network.capacity)[free]
 
-    def rate(_: float, y: Floats) -> Floats:
-        if time.perf_counter() - began > _PATIENCE:
-            raise TimeoutError
+    def rate(t: float, y: Floats) -> Floats:
+        if time.perf_counter() - began > patience:
+            raise TimeoutError(t)
         full[free] = y
         square = full * full
         emitted = square * square / (4 * _COLD**3)
@@ -52,7 +54,7 @@ def _scipy(network: netsim.Network, times: Floats, method: str, tol: float) -> F
         slopes = sparse.diags_array(_conductivity(y) / 1.2), sparse.diags_array((y / _COLD) ** 3)
         return (contacts[:, free] @ slopes[0] + (radiation[:, free] - sparse.diags_array(to_floor)) @ slopes[1]).tocsc()
 
-    options = {"rtol": tol, "atol": tol, **({"jac": jacobian} if method == "BDF" else {})}
+    options = {"rtol": 1e-8, "atol": 1e-8, **({"jac": jacobian} if method == "BDF" else {})}
     temperature = np.full((len(times), len(network)), _HOT)
     temperature[:, free] = solve_ivp(rate, (0, times[-1]), np.full(len(free), _COLD), method, times, **options).y.T
     return temperature
@@ -77,17 +79,13 @@ def nonlinear(path: Path | None) -> None:
 
     ours, result = timed(lambda: netsim.simulate(network.replace(), _COLD, times, progress=False))
     row(f"netsim auto: {result.method}", ours, error(result.temperature), f"{result.stats['products']:,} evaluations")
-    for method in ("RK45", "BDF"):
+    for method, runs in _PATIENCE.items():
+        name = f"SciPy {method}, tolerance 1e-8"
         try:
-            seconds, temperature = timed(lambda method=method: _scipy(network, times, method, 1e-8))  # type: ignore[misc]
-            row(f"SciPy {method}, tolerance 1e-8", seconds, error(temperature), f"{seconds / ours:.1f} times auto's")
-        except TimeoutError:
-            row(
-                f"SciPy {method}, tolerance 1e-8",
-                _PATIENCE,
-                None,
-                f"UNFINISHED; over {_PATIENCE / ours:.0f} times auto's",
-            )
+            seconds, temperature = timed(partial(_scipy, network, times, method, runs * ours))
+            row(name, seconds, error(temperature), f"{seconds / ours:.1f} times auto's")
+        except TimeoutError as stop:
+            row(name, runs * ours, None, f"UNFINISHED at t = {stop.args[0]:.3g} s, after {runs} times auto's")
 
 
 def intraparticle(path: Path | None) -> None:

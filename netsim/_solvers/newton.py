@@ -45,6 +45,9 @@ def settle(system: System, x: Floats, offset: float) -> Model:
     paths, free, baths = system.paths, x[: system.rows], x[system.rows : system.rows + system.baths]
     forcing = Curve(np.array([0.0, 1.0]), x[None, None, system.rows : -1].copy())
     low, high = baths.min() + offset, baths.max() + offset
+    if high == 0 and system.feeds.other.size:  # At absolute zero radiation has no slope to start from.
+        high = extend(paths, 0.0, 100.0)
+        free[:] = high - offset
     shapes = temperature_curve(paths, low, high, _ACCURACY)
     model = compose(system, forcing, shapes, offset)
     for _ in range(200):

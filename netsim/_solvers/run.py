@@ -35,7 +35,7 @@ class Run:
     tol: float
     low: float  # The range of temperatures given or reached so far, less the offset.
     high: float
-    least_span: float  # What the sources are sure to add.
+    least_span: float  # A low guess at the range that the sources will lead to.
     report: Callable[[float], None]  # Takes the share of the work that is done.
     stored: float  # The heat in the free particles at the start.
     least_capacity: float = 1.0  # The smallest factor on a capacity.

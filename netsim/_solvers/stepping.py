@@ -170,7 +170,7 @@ class Stepping:
         coarseness, ratio = 1.0, float(_COARSER)
         now = self._pass(method, ratio, (0, 0.3))
         while True:
-            run.least_span = max(run.least_span, 0.9 * (self._reached[1] - self._reached[0]))
+            run.least_span = 0.9 * (self._reached[1] - self._reached[0])
             before = [values.copy() for values in now]
             now = self._pass(method, coarseness, (0.3, 1))
             for old, new in zip(before, now, strict=True):

@@ -73,6 +73,14 @@ def test_a_bed_with_iterative_solves_and_two_threads(monkeypatch):
             assert result.energy_error < 1e-9
 
 
+def test_a_run_too_large_to_sum_at_once_is_cut_at_outputs(monkeypatch):
+    monkeypatch.setattr("netsim._solvers.series._MOST_SUMMED", 100)
+    times = np.repeat(np.linspace(0, 50, 21), 2)
+    assert netsim.simulate(chain(20), 1, times, "chebyshev").temperature == pytest.approx(
+        modal(chain(20), 1.0, times), abs=1e-6
+    )
+
+
 def test_auto_picks_by_cost_and_says_which():
     assert netsim.simulate(chain(1000), 1, [10]).method in ("chebyshev", "rk45")
     assert netsim.simulate(chain(1000), 1, [1e9]).method == "rational"

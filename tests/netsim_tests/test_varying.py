@@ -159,10 +159,12 @@ def test_a_sinusoidal_wall_against_the_modal_solution(stiff):
     assert np.abs(result.temperature - (wave * (modes.T @ (coupling[:, 0] / root))) @ modes.T / root).max() < 2e-6
 
 
-@pytest.mark.parametrize("power", [-200, 1, 1e7])
-def test_the_steady_state_of_a_heated_radiating_sphere(power):
-    state = netsim.steady(radiating_sphere([Source("q", [0], power)], 300))
-    assert state.temperature == pytest.approx((300**4 + power * 300**3) ** 0.25, rel=1e-8)
+@pytest.mark.parametrize(("power", "sky"), [(-200, 300), (1, 300), (1e7, 300), (1e7, 0), (1e-3, 0), (50, 3)])
+def test_the_steady_state_of_a_heated_radiating_sphere(power, sky):
+    network, exact = radiating_sphere([Source("q", [0], power)], sky), (sky**4 + power * 300**3) ** 0.25
+    assert netsim.simulate(network, 300, 1e6).mean == pytest.approx(exact, abs=1e-6 * np.ptp([exact, sky, 300]))
+    state = netsim.steady(network)
+    assert state.temperature == pytest.approx(exact, rel=1e-8)
     assert state.heat_flow == pytest.approx({"sky": -power, "q": power})
 
 
