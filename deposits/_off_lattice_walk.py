@@ -41,10 +41,11 @@ def drop(
     for new in range(start, stop):
         x, y, z = centres[new, 0], centres[new, 1], 0.5
         i, j = min(int(x * cells / period), cells - 1), min(int(y * cells / period), cells - 1)
-        for near_i in range(i - 1, i + 2):
-            a, shift_x = _wrap(near_i, cells, period)
-            for near_j in range(j - 1, j + 2):
-                b, shift_y = _wrap(near_j, cells, period)
+        # The sphere's own column comes first: it is sure to stop the fall high up, which cuts the others short.
+        for di in (0, -1, 1):
+            a, shift_x = _wrap(i + di, cells, period)
+            for dj in (0, -1, 1):
+                b, shift_y = _wrap(j + dj, cells, period)
                 other = latest[a, b]
                 while other >= 0 and ceilings[other] + 1 > z:
                     square = (centres[other, 0] + shift_x - x) ** 2 + (centres[other, 1] + shift_y - y) ** 2
