@@ -115,6 +115,14 @@ def test_another_case_is_never_mixed_in(tmp_path, monkeypatch):
         run_ensemble(case(bed, tmp_path), 1, **options)
 
 
+def test_the_box_beside_an_xyzd_file_belongs_to_the_case(tmp_path):
+    tables = {"particles": {"file": "bed.xyzd"}}
+    (tmp_path / "bed.xyzd").write_bytes(np.ones(4).tobytes())
+    alone = plan.digest(tables, tmp_path)
+    (tmp_path / "bed.nfo").write_text("N: 1\n")
+    assert plan.digest(tables, tmp_path) != alone
+
+
 def test_a_store_that_cannot_be_read_is_refused(tmp_path):
     with closing(sqlite3.connect(tmp_path / "members.sqlite")) as database:
         database.execute("PRAGMA user_version = 2")
