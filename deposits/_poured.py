@@ -1,0 +1,81 @@
+"""Beds of spheres that are dropped one at a time and roll to rest."""
+
+import math
+
+import numpy as np
+
+from deposits._arguments import generator, particle_count, sphere_radius
+from netsim import Box, Packing
+from netsim._checks import Floats, number
+
+_DROPS_PER_CALL = 1024  # Few enough that Python sees Ctrl-C at once.
+_WIDEST_SPREAD = 0.5
+_WIDEST_BED = 1e6  # Radii. Beyond, rounding blurs which spheres touch.
+
+
+def poured_bed(
+    count: int,
+    width: float,
+    radius: float,
+    seed: int = 0,
+    *,
+    depth: float | None = None,
+    walls: bool = False,
+    spread: float = 0.0,
+) -> Packing:
+    """Pour a bed by drop and roll (Visscher and Bolsterli, 1972).
+
+    Each sphere falls at a random place and takes the steepest way down over the earlier ones, until it meets the floor
+    or rests on three supports. It never moves again. The interior of a bed of equal spheres is 58 % solid.
+
+    Args:
+        count: The number of spheres.
+        width: The bed's extent along x in m, at least two of the largest diameters.
+        radius: The spheres' mean radius in m.
+        seed: The same seed gives the same bed, and a larger `count` continues it.
+        depth: The extent along y in m; `width` where omitted.
+        walls: Whether side walls stand at x = 0 and `width`, and at y = 0 and `depth`. Otherwise both axes repeat.
+        spread: The radii are uniform between `radius` (1 - spread) and `radius` (1 + spread); at most 0.5.
+
+    Returns:
+        Spheres in order of arrival, on a floor at z = 0, in a box as high as the bed.
+    """
+    count, radius = particle_count(count), sphere_radius(radius)
+    spread = number("spread", spread, "non-negative")
+    if spread > _WIDEST_SPREAD:
+        raise ValueError(f"spread is {spread:g}; it is a share of the radius, and must be at most {_WIDEST_SPREAD}")
+    if not isinstance(walls, bool | np.bool_):
+        raise ValueError(f"walls must be true or false, not {walls!r:.60}")
+    width = _side("width", width, radius, spread)
+    depth = width if depth is None else _side("depth", depth, radius, spread)
+    for_sizes, for_places = generator(seed).spawn(2)
+    sizes = 1 + spread * for_sizes.uniform(-1, 1, count)
+    centres = _pour(sizes, np.array([width, depth]) / radius, 1 + spread, bool(walls), for_places)
+    box = Box([width, depth, radius * (centres[:, 2] + sizes).max()], periodic=(not walls, not walls, False))
+    return Packing(radius * centres, radius * sizes, box=box)
+
+
+def _side(name: str, length: float, radius: float, spread: float) -> float:
+    length, least = number(name, length, "positive"), 4 * radius * (1 + spread)
+    if not least * (1 - 1e-12) <= length <= _WIDEST_BED * radius:
+        raise ValueError(
+            f"{name} is {length:g} m; for this radius it must lie between {least:g} m (two diameters) and "
+            f"{_WIDEST_BED * radius:g} m, so check that both are in metres"
+        )
+    return length
+
+
+def _pour(sizes: Floats, sides: Floats, largest: float, walls: bool, rng: np.random.Generator) -> Floats:
+    """The centres, in mean radii."""
+    from deposits._poured_roll import drop, empty_bed
+
+    columns = np.clip(sides // (2 * largest), 1, 2 * math.isqrt(len(sizes)) + 2).astype(np.int64)
+    bed, placed = empty_bed(sizes, sides, columns, largest, walls), 0
+    while placed < len(sizes):
+        before, placed = placed, drop(bed, placed, rng.random((_DROPS_PER_CALL, 2)))
+        if placed == before:
+            raise ValueError(
+                f"sphere {placed + 1:,} found no place to rest in {_DROPS_PER_CALL:,} drops; widen the bed, or give "
+                "the radii a spread"
+            )
+    return bed.spheres[:, :3]
