@@ -85,8 +85,8 @@ def build_network(
         law: Any function from `laws.Joints` to W/K; `laws.Smooth()` by default.
         walls: The walls.
         contacts: From `find_contacts`, to choose the gap or to search only once.
-        force: The normal force in N, for laws that need one: a number, one for each contact, or "overlap"
-            for Hertz's force at each overlap, which is the default.
+        force: The normal force in N, for laws that need one: a number, one for each contact, "overlap" for
+            Hertz's force at each overlap, which is the default, or "weight" for the spheres' own on the zmin side.
         pressure: In place of `force`, a confining pressure in Pa that all contacts share equally.
         sources: Heat that is released in the particles.
         baths: Further baths, after those of the walls and the surroundings.

@@ -12,13 +12,14 @@ from netsim._contacts import Contacts, find_contacts
 from netsim._curves import Table
 from netsim._materials import Material
 from netsim._packing import Packing
-from netsim._properties import law_at
+from netsim._properties import law_at, shell_materials
 from netsim._walls import Growth, Wall, outward_normal, wall_overlap
+from netsim._weight import standing, weight_forces
 from netsim.laws._joints import Conductance, Joints, Law, MaterialMap, evaluate
 from netsim.laws._smooth import Smooth
 
 Materials = Material | Mapping[int, Material]
-Force = ArrayLike | Literal["overlap"] | None
+Force = ArrayLike | Literal["overlap", "weight"] | None
 _SMALL_CONTACT = 0.1  # The largest a/R for which one temperature stands for a particle.
 
 
@@ -92,22 +93,41 @@ def _force_of_pressure(packing: Packing, contacts: Contacts, pressure: float) ->
 def _forces(
     packing: Packing, contacts: Contacts, walls: tuple[Wall, ...], force: Force, pressure: float | None
 ) -> tuple[Floats, list[Floats]] | None:
-    """The force on each contact, and for each wall on each sphere; None leaves them to the overlaps."""
+    """The force on each contact, and for each wall on each sphere; None leaves them to the overlaps or the weight."""
     if pressure is not None:
         if force is not None:
             raise ValueError("force and pressure both set the load; give only one")
         force = _force_of_pressure(packing, contacts, number("pressure", pressure, "non-negative"))
-    if force is None or (isinstance(force, str) and choice("force", force, ["overlap"])):
+    if force is None or (isinstance(force, str) and choice("force", force, ["overlap", "weight"])):
         return None
     between = floats("force", force, len(contacts), "non-negative")
     if np.ndim(force) == 0:
         return between, [floats("force", force, len(packing))] * len(walls)
-    at_walls = []
-    for wall in walls:  # A wall bears what the sphere's contacts press on it with.
-        push = between * (contacts.vectors @ outward_normal(wall)) / contacts.distance
-        first, second = (np.bincount(side, push, len(packing)) for side in contacts.pairs.T)
-        at_walls.append(np.maximum(second - first, 0))
-    return between, at_walls
+    return between, [_pressed_on(wall, packing, contacts, between) for wall in walls]
+
+
+def _pressed_on(wall: Wall, packing: Packing, contacts: Contacts, between: Floats) -> Floats:
+    """(n,) the force with which each sphere's contacts press it towards a wall."""
+    push = between * (contacts.vectors @ outward_normal(wall)) / contacts.distance
+    first, second = (np.bincount(side, push, len(packing)) for side in contacts.pairs.T)
+    return np.maximum(second - first, 0.0)
+
+
+def _forces_of_weight(
+    packing: Packing, contacts: Contacts, walls: tuple[Wall, ...], solids: MaterialMap, law: Law
+) -> tuple[Floats, list[Floats]]:
+    """As `_forces`, under gravity, for the walls that have joints. A lid bears nothing."""
+    if shell_materials(law):
+        warn("force='weight' weighs the layered spheres as solid and of the core's material")
+    floors = [touches(wall_overlap(wall, packing), packing, contacts) for wall in walls if wall.side == "zmin"]
+    on_floor = np.logical_or.reduce(floors) if floors else standing(packing, contacts)
+    between, floor = weight_forces(packing, contacts, solids.values("density", "force='weight'"), on_floor)
+    level = {"zmin": floor, "zmax": np.zeros(len(packing))}
+    return between, [
+        level[wall.side] if wall.side in level else _pressed_on(wall, packing, contacts, between)
+        for wall in walls
+        if wall.heat_flux is None
+    ]
 
 
 def touches(depth: Floats, packing: Packing, contacts: Contacts) -> Bools:
@@ -172,6 +192,8 @@ def join(
         np.concatenate([solids.index[second], *wall_index]),
     )
     forces = _forces(packing, contacts, walls, force, pressure)
+    if weighed := isinstance(force, str) and force == "weight":
+        forces = _forces_of_weight(packing, contacts, bounds, solids, law)
     joints = Joints(
         packing.radii[first],
         np.concatenate([packing.radii[second], np.full(len(first) - len(second), np.inf)]),
@@ -186,7 +208,7 @@ def join(
     if temperature is not None:
         solids, joints, law = solids.at(temperature), joints.at(temperature), law_at(law, temperature, gas_follows)
     geometry = Geometry(packing, solids, contacts, pairs, vectors, walls, nodes, joints, evaluate(law, joints), given)
-    _warn_of_doubts(geometry)
+    _warn_of_doubts(geometry, weighed)
     return geometry
 
 
@@ -195,15 +217,17 @@ def _largest(growth: Growth) -> float:
     return float(growth.values.max()) if isinstance(growth, Table) else getattr(growth, "peak", None) or 1.0
 
 
-def _warn_of_doubts(geometry: Geometry) -> None:
+def _warn_of_doubts(geometry: Geometry, weighed: bool) -> None:
     between, *at_walls = geometry.split(geometry.conductance.total)
     if not between.size and len(geometry.packing) > 1:
         warn("no two spheres touch, so none exchange heat; check the radii and their units, or allow a gap")
-    elif between.size and (idle := int((between == 0).sum())) > 0.01 * between.size:
-        warn(
-            f"{idle:,} of {between.size:,} contacts conduct nothing; spheres that only just touch have no "
-            "contact area, so give a radius_ratio, or a force to the rough law"
+    elif (idle := int((between == 0).sum())) > (0.1 if weighed else 0.01) * between.size:
+        reason = (
+            "spheres that only just touch have no contact area, so give a radius_ratio, or a force to the rough law"
         )
+        if weighed:  # Every bed then has some idle contacts, such as those along the floor.
+            reason = "the weight does not load level ones, so give a pressure instead, or add a gas"
+        warn(f"{idle:,} of {between.size:,} contacts conduct nothing; {reason}")
     for wall, conductance in zip(geometry.walls, at_walls, strict=True):
         if not conductance.size:
             warn(f"wall {wall.name!r} touches no sphere, so it passes no heat; check its position")
