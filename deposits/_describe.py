@@ -8,7 +8,7 @@ import numpy as np
 import netsim
 from netsim import Box, Packing
 from netsim._checks import Bools, Floats, number
-from netsim._contacts import Contacts
+from netsim._contacts import Contacts, lengths
 
 _ROUNDING = 1e-6  # Of a radius: a smaller gap or offset counts as none.
 _PLAIN_AXES = Box(np.ones(3))
@@ -80,12 +80,12 @@ def contacts_of(packing: Packing, contacts: Contacts | None) -> Contacts:
         return netsim.find_contacts(packing)
     if not isinstance(contacts, Contacts) or contacts.pairs.max(initial=0) >= len(packing):
         raise ValueError(f"contacts is {contacts!r:.60}; give the result of netsim.find_contacts for this packing")
-    radii = packing.radii[contacts.pairs[:, 0]] + packing.radii[contacts.pairs[:, 1]]
-    first, second = (packing.positions.take(ends, 0) for ends in contacts.pairs.T)
-    shifts = second - first - contacts.vectors
+    sample = slice(None, None, len(contacts) // 32 + 1)
+    ends = packing.positions[contacts.pairs[sample]]
+    shifts = ends[:, 1] - ends[:, 0] - contacts.vectors[sample]
     if any(packing.periodic):
         shifts = nearest_images(shifts, frame(packing))
-    if (np.abs(shifts) > _ROUNDING * radii[:, None]).any():
+    if np.abs(shifts).max(initial=0) > _ROUNDING * packing.radii.max():
         raise ValueError("the contacts are those of another packing; call netsim.find_contacts on this one")
     return contacts
 
@@ -103,8 +103,8 @@ def nearest_images(vectors: Floats, box: Box) -> Floats:
 def spans(packing: Packing) -> Floats:
     """Return the space filled along each edge of `frame`, in edges: 1 if periodic, else the spheres' extent."""
     box = frame(packing)
-    centres = np.linalg.inv(box.vectors).T @ packing.positions.T
-    reach = packing.radii / box.widths[:, None]
+    normals = np.linalg.inv(box.vectors).T
+    centres, reach = normals @ packing.positions.T, lengths(normals)[:, None] * packing.radii
     return np.where(box.periodic, 1, (centres + reach).max(axis=1) - (centres - reach).min(axis=1))
 
 
@@ -156,7 +156,7 @@ def _sites_in_columns(packing: Packing) -> int | None:
     centres = packing.positions.T.copy()  # Rows reduce far faster than columns.
     offsets = (centres - centres.min(axis=1, keepdims=True)) / diameter
     periods = packing.box.vectors[list(packing.periodic)] / diameter
-    if any(np.abs(lengths - np.rint(lengths)).max() > _ROUNDING for lengths in (offsets, periods)):
+    if any(np.abs(steps - np.rint(steps)).max() > _ROUNDING for steps in (offsets, periods)):
         return None
     sites = np.rint(offsets).astype(np.int64)
     for axis, period in enumerate(np.rint(periods).astype(np.int64)):
