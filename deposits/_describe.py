@@ -103,7 +103,7 @@ def nearest_images(vectors: Floats, box: Box) -> Floats:
 def spans(packing: Packing) -> Floats:
     """Return the space filled along each edge of `frame`, in edges: 1 if periodic, else the spheres' extent."""
     box = frame(packing)
-    normals = np.linalg.inv(box.vectors).T
+    normals = np.asarray(np.linalg.inv(box.vectors).T, float)
     centres, reach = normals @ packing.positions.T, lengths(normals)[:, None] * packing.radii
     return np.where(box.periodic, 1, (centres + reach).max(axis=1) - (centres - reach).min(axis=1))
 
