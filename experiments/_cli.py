@@ -1,6 +1,7 @@
 """The `netsim` command. Each subcommand imports what it needs when it runs."""
 
 import argparse
+import json
 import shutil
 import sys
 from collections.abc import Callable, Sequence
@@ -14,6 +15,7 @@ from netsim._files import printable, staged
 
 Command = Callable[[argparse.Namespace, list[str]], int | None]
 EXAMPLES = Path(__file__).parent / "cases"
+NOTEBOOKS = Path(__file__).parent / "notebooks"
 
 
 def _run(args: argparse.Namespace, warnings: list[str]) -> None:
@@ -22,6 +24,17 @@ def _run(args: argparse.Namespace, warnings: list[str]) -> None:
     summary = run_case(load_case(args.case), args.out, warnings)
     shown = {key: value for key, value in summary.items() if key != "format_version" and value is not None}
     show({**shown, "verdict": summary["verdict"]["text"], "written to": args.out})
+
+
+def _ensemble(args: argparse.Namespace, _: list[str]) -> int:
+    from experiments._ensemble import run_ensemble
+    from experiments._ensemble.outputs import summarise
+    from experiments._ensemble.plan import parse_sweep
+
+    options = {key: getattr(args, key) for key in ("out", "workers", "scheduler", "descriptors")}
+    ensemble = run_ensemble(args.case, args.count, sweep=parse_sweep(args.sweep), **options)
+    show({**summarise(ensemble), "written to": args.out})
+    return 1 if ensemble.failures else 0
 
 
 def _conductivity(args: argparse.Namespace, warnings: list[str]) -> None:
@@ -47,15 +60,24 @@ def _figures(args: argparse.Namespace, _: list[str]) -> None:
     show({"written to": args.out})
 
 
+def _validate(args: argparse.Namespace, warnings: list[str]) -> None:
+    from experiments._validation import validate
+
+    summary = validate(args.data, args.out, args.seed, warnings)
+    show({**{key: value for key, value in summary.items() if key != "format_version"}, "written to": args.out})
+
+
 def _examples(args: argparse.Namespace, _: list[str]) -> None:
-    cases = sorted(EXAMPLES.glob("*.toml"))
-    for case in cases:
-        if (args.out / case.name).exists() and (args.out / case.name).read_bytes() != case.read_bytes():
-            raise ValueError(f"{str(args.out / case.name)!r} exists and differs; choose another folder")
+    titles = {case: case.read_text("utf-8").splitlines()[0] for case in sorted(EXAMPLES.glob("*.toml"))}
+    for notebook in sorted(NOTEBOOKS.glob("*.ipynb")):
+        titles[notebook] = "".join(json.loads(notebook.read_bytes())["cells"][0]["source"]).splitlines()[0]
+    for path in titles:
+        if (args.out / path.name).exists() and (args.out / path.name).read_bytes() != path.read_bytes():
+            raise ValueError(f"{str(args.out / path.name)!r} exists and differs; choose another folder")
     with staged(args.out) as folder:
-        for case in cases:
-            shutil.copyfile(case, folder / case.name)
-    show({printable(args.out / c.name): c.read_text("utf-8").splitlines()[0].lstrip("# ") for c in cases})
+        for path in titles:
+            shutil.copyfile(path, folder / path.name)
+    show({printable(args.out / path.name): title.lstrip("# ") for path, title in titles.items()})
 
 
 def _benchmark(args: argparse.Namespace, _: list[str]) -> None:
@@ -88,6 +110,13 @@ def _parser() -> argparse.ArgumentParser:
         return sub
 
     command(_run, "simulate a case, and write tables, a summary and plots", "case", "out")
+    sub = command(_ensemble, "run a case over many seeds and parameters; run it again to resume", "case", "out")
+    sub.add_argument("--count", type=int, required=True, metavar="N", help="the seeds for each parameter set")
+    sub.add_argument("--sweep", action="append", default=[], metavar="KEY=V1,V2", help="as in particles.peclet=0.1,1")
+    sub.add_argument("--descriptors", choices=["basic", "all"], default="basic", help="all adds the slower ones")
+    where = sub.add_mutually_exclusive_group()
+    where.add_argument("--workers", type=int, metavar="W", help="local processes; by default one for each core")
+    where.add_argument("--scheduler", metavar="ADDRESS", help="a dask.distributed scheduler")
     sub = command(_conductivity, "compute a case's effective conductivity, in W/(m K)", "case", "json")
     sub.add_argument("--axis", choices=["x", "y", "z"], default="z", help="the direction of heat flow; z by default")
     sub.add_argument("--area", type=float, help="the cross-section in m^2; by default the box's")
@@ -100,8 +129,11 @@ def _parser() -> argparse.ArgumentParser:
     axes = ["none", "x", "y", "z", "xy", "xz", "yz", "xyz"]
     sub.add_argument("--periodic", choices=axes, metavar="AXES", help="the box's periodic axes, such as xy, or none")
     sub.add_argument("--gap", type=float, help="the widest gap that counts as touching, in radii")
-    command(_examples, "copy the example cases", "out")
+    command(_examples, "copy the example cases and notebooks", "out")
     command(_figures, "compute the papers' figures", "out")
+    sub = command(_validate, "predict a measured bed of steel spheres, and compare", "out")
+    sub.add_argument("data", type=Path, metavar="DATA_FOLDER", help="the folder with beaulieu_steel_DEPTH.csv")
+    sub.add_argument("--seed", type=int, default=0, metavar="N", help="the poured bed's seed; 0 by default")
     sub = command(_benchmark, "time netsim beside its peers")
     sub.add_argument("names", nargs="*", metavar="NAME", help="the benchmarks to run; all by default")
     sub.add_argument("--bed", type=Path, metavar="FILE", help="an x y z r table of a bed on a floor at z = 0")

@@ -7,7 +7,6 @@ from typing import Any
 import netsim
 from experiments._case import Case
 from experiments._report import as_json
-from netsim._checks import warn
 from netsim._contacts import label_clusters
 from netsim._files import staged, write_csv
 
@@ -60,9 +59,7 @@ def run_case(case: Case, out: Path, warnings: list[str]) -> dict[str, Any]:
     with staged(out) as folder:
         result = case.run(**_keeping(case))
         network = case.network
-        unreached = int((~network.reached()).sum())
-        if network.baths and unreached:
-            warn(f"no wall can reach {unreached:,} of the {len(network):,} particles; they still count in the mean")
+        unreached = case._count_unreached()
         _tables(case.packing, result, folder)
         _extras(case, result, folder)
         summary = {

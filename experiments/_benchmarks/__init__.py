@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from experiments._benchmarks.ensembles import ensemble
 from experiments._benchmarks.headline import bed, deposit, scaling, stiff
 from experiments._benchmarks.large import law, steady
 from experiments._benchmarks.overheads import bandwidth, startup
 from experiments._benchmarks.physics import intraparticle, nonlinear
+from experiments._benchmarks.pouring import pouring
 from experiments._benchmarks.reading import reading
 from experiments._benchmarks.stepping import stepping
 from netsim._checks import choice
@@ -16,6 +18,7 @@ _BENCHMARKS = {
     "bed": bed,
     "scaling": scaling,
     "stiff": stiff,
+    "ensemble": ensemble,
     "startup": startup,
     "bandwidth": bandwidth,
     "stepping": stepping,
@@ -24,6 +27,7 @@ _BENCHMARKS = {
     "law": law,
     "steady": steady,
     "reading": reading,
+    "pouring": pouring,
 }
 
 

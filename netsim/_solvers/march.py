@@ -3,7 +3,7 @@
 import numpy as np
 
 from netsim._checks import Floats
-from netsim._jit import helper
+from netsim._jit import loop
 from netsim._solvers.model import Model, temperatures
 
 # A stepper's clock: the time, the next step, the last error, the range reached, the least range that
@@ -13,12 +13,12 @@ TIME, STEP, LAST, LOW, HIGH, SPAN, SHARE, BOUND = range(8)
 PIECE, DONE, STEPS, PRODUCTS, WATCH, STAGE, STAGES, FRESH = range(8)
 
 
-@helper
+@loop
 def allowance(clock: Floats) -> float:
     return clock[SHARE] * max(clock[SPAN], clock[HIGH] - clock[LOW])
 
 
-@helper
+@loop
 def leaves_tables(model: Model, y: Floats, clock: Floats) -> bool:
     """Widen the range reached by the state y, and say whether the tables over temperature still cover it."""
     x, low, high = temperatures(model, y), clock[LOW], clock[HIGH]

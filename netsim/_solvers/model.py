@@ -168,7 +168,7 @@ def heating(model: Model, x: Floats, out: Floats) -> None:
             apply(_term(model, k), _scale(model, k, x), 0.0, _potential(model, k, k >= 0, x), 1.0, out, out)
 
 
-@helper
+@loop
 def rate(model: Model, piece: int, t: float, y: Floats, out: Floats) -> None:
     """Set y's channels for the time t, and out to dy/dt."""
     set_channels(model.knots, model.forcing, piece, t, y)
@@ -227,7 +227,7 @@ def measure(model: Model, x: Floats, scalars: Floats) -> None:
         add_flows(_term(model, k), _scale(model, k, x), _potential(model, k, k >= 0, x), scalars[FLOWS:])
 
 
-@helper
+@loop
 def record_state(model: Model, outputs: Outputs, piece: int, index: int, y: Floats) -> None:
     """Store the state y as output number `index`."""
     set_channels(model.knots, model.forcing, piece, outputs.times[index], y)

@@ -88,7 +88,7 @@ def set_channels(knots: Floats, coefficients: Floats, piece: int, t: float, x: F
         x[len(x) - 1 - channels + channel] = value
 
 
-@helper
+@loop
 def piece_at(knots: Floats, piece: int, t: float) -> int:
     """The piece that holds t, from `piece` on. At a knot the piece to the right counts."""
     while piece < len(knots) - 2 and t >= knots[piece + 1]:

@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from netsim._checks import Floats, Ints, warn
-from netsim._solvers import rk45, rkc
+from netsim._solvers import radau, rk45, rkc
 from netsim._solvers.compose import compose, enthalpies
 from netsim._solvers.march import (
     BOUND,
@@ -88,13 +88,19 @@ class Stepping:
     def _shares(self, coarseness: float) -> dict[str, float]:
         """Each stepper's error in a step, for a global error of about `coarseness` times half of tol."""
         tol = self.run.tol * coarseness
-        shares = {"rk45": rk45.STEP_SHARE * tol, "rkc": rkc.first_share(tol)}
+        shares = {"rk45": rk45.STEP_SHARE * tol, "rkc": rkc.first_share(tol), "radau": rk45.STEP_SHARE * tol}
         return {name: min(max(share, _FINEST), 0.03) * self.run.least_capacity for name, share in shares.items()}
 
     def _next(self, method: str, y: Floats, clock: Floats, counts: Ints) -> str:
         """The stepper for the next stretch. Dormand-Prince is best until stability, not accuracy, holds it back."""
         elapsed = clock[TIME] - self.run.forcing.knots[0]
+        if method == "radau":
+            return method
         if method == "rkc":
+            # Once long steps have cost as much as the implicit method would, it takes over, in later passes too.
+            price = radau.price(self.run.entries, len(y), len(self.run.forcing.knots))
+            if counts[STAGES] > 100 and (counts[PRODUCTS] > price or "radau" in self.used):
+                return "radau"
             cheaper = counts[STAGES] < 2 * clock[BOUND] * clock[STEP]  # Dormand-Prince needs 1.8 at least.
             self._retry = 1.3 * elapsed
             return "rkc" if cheaper else "rk45"
@@ -113,14 +119,20 @@ class Stepping:
         counts[[WATCH, FRESH]] = run.system.feeds.other.size > 0, True
         tableau = np.empty((rkc.MOST_STAGES + 1, 8))
         budget = 1 + run.products_per_call // (1 + len(model.terms.shape))
+        implicit, longest = None, budget
         budget = min(budget, 160) if asked == "auto" else budget
         while counts[DONE] < len(run.outputs.times):
             clock[SHARE] = shares[method]
             self.used.add(method)
             if method == "rk45":
                 left = rk45.advance(model, run.outputs, y, work, tableau[0, :7], clock, counts, 1 + budget // 10)
+            elif method == "radau":
+                implicit = implicit or radau.Implicit(model, run.outputs, y, clock, counts)
+                left = implicit.advance()
             else:
-                left = rkc.advance(model, run.outputs, y, work, tableau, clock, counts, budget)
+                left = rkc.advance(
+                    model, run.outputs, y, work, tableau, clock, counts, min(max(budget, counts[STAGES] + 1), longest)
+                )
             if left:
                 self._widen(clock)
                 return False
@@ -154,10 +166,10 @@ class Stepping:
         costs = {name: self.products(name) for name in ("rk45", "rkc") if method in (name, "auto")}
         if method == "auto" and run.system.paths.constant and costs["rk45"] < costs["rkc"] / 4:
             method = "rk45"
-        if (needed := min(costs.values())) > _MOST_PRODUCTS:
+        if method != "auto" and (needed := min(costs.values())) > _MOST_PRODUCTS:
             raise ValueError(
-                f"the network is too stiff for steps, and would need about {needed:.1g} evaluations; use "
-                "method='auto' with constants or tables over time, shorten the run, or leave out the tiniest particles"
+                f"the network is too stiff for {method}, which would need about {needed:.1g} evaluations; "
+                "use method='auto'"
             )
         if method == "rk45" and run.system.paths.constant:
             self._pass(method, 1.0, (0, 1))

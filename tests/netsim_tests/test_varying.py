@@ -159,6 +159,25 @@ def test_a_sinusoidal_wall_against_the_modal_solution(stiff):
     assert np.abs(result.temperature - (wave * (modes.T @ (coupling[:, 0] / root))) @ modes.T / root).max() < 2e-6
 
 
+def test_dust_of_no_capacity_acts_as_a_joint_between_its_neighbours():
+    """Extreme stiffness with every kind of term, against the same network with the dust eliminated."""
+
+    def network(capacity, edges, conductance):
+        sky = Bath("sky", [0], 1, lambda t: 400 + 100 * np.sin(t), factors=Factor(temperature=cubic))
+        growing = Factor(temperature=np.sqrt, time=lambda t: 1 + t / 10)
+        return Network(
+            capacity, edges, conductance, [sky], [Source("q", [1], 50)], factors=growing, capacity_factor=np.log
+        )
+
+    times = np.linspace(0, 10, 12)
+    dusty = netsim.simulate(network([1, 1, 1e-12], [[0, 2], [2, 1]], 0.2), 300, times)
+    plain = netsim.simulate(network([1, 1], [[0, 1]], 0.1), 300, times, "rk45", 1e-9)
+    assert "radau" in dusty.method
+    assert np.abs(dusty.temperature[:, :2] - plain.temperature).max() < 2e-4
+    assert dusty.heat_flow["sky"] == pytest.approx(plain.heat_flow["sky"], abs=1e-3)
+    assert dusty.energy_error < 1e-9
+
+
 @pytest.mark.parametrize(("power", "sky"), [(-200, 300), (1, 300), (1e7, 300), (1e7, 0), (1e-3, 0), (50, 3)])
 def test_the_steady_state_of_a_heated_radiating_sphere(power, sky):
     network, exact = radiating_sphere([Source("q", [0], power)], sky), (sky**4 + power * 300**3) ** 0.25
