@@ -22,7 +22,7 @@ class _Recipe:
     count: int
     dimension: float
     prefactor: float
-    spread: float
+    geometric_std: float
     overlap: float
     seed: int
 
@@ -38,7 +38,7 @@ def fractal_aggregate(
     radius: float = 1e-8,
     seed: int = 0,
     *,
-    spread: float = 1.0,
+    geometric_std: float = 1.0,
     overlap: float = 0.0,
 ) -> Packing:
     """Make an aggregate that follows count = prefactor (Rg / radius)^dimension, by tunable cluster-cluster growth.
@@ -53,7 +53,7 @@ def fractal_aggregate(
         prefactor: The law's prefactor. The higher the dimension, the lower it must be.
         radius: The geometric mean of the radii, in m.
         seed: The same seed gives the same aggregate.
-        spread: The geometric standard deviation of the log-normal radii, from 1 (equal spheres) to 3.
+        geometric_std: The geometric standard deviation of the log-normal radii, from 1 (equal spheres) to 3.
         overlap: How deep joined spheres overlap, as a share of the smaller one's diameter, from 0 to 0.5.
             No other pair overlaps more.
 
@@ -68,7 +68,7 @@ def fractal_aggregate(
         integer("count", count, 3, _MOST_SPHERES),
         _within("dimension", dimension, 1, 3),
         _within("prefactor", prefactor, 0.001, 100),
-        _within("spread", spread, 1, 3),
+        _within("geometric_std", geometric_std, 1, 3),
         _within("overlap", overlap, 0, 0.5),
         integer("seed", seed, 0),
     )
@@ -111,7 +111,7 @@ class _Growth:
         """Start afresh until an aggregate meets the law, and return whether one did."""
         count = self.recipe.count
         normal = self.rng.standard_normal(count)
-        radii = self.recipe.spread ** (normal - normal.mean())
+        radii = self.recipe.geometric_std ** (normal - normal.mean())
         for _ in range(min(max(6000 // count, 3), 60)):
             self.spheres[:, :3], self.spheres[:, 3] = 0, self.rng.permutation(radii)
             if self._assemble(0, count) and abs(self.miss - 1) <= _TOLERANCE:
@@ -135,7 +135,7 @@ class _Growth:
             self.checks_left -= checks
             if reached:
                 self.miss = reached / gyration
-                return count < _LAWFUL_FROM * recipe.spread**4 or abs(self.miss - 1) <= _LARGEST_MISS
+                return count < _LAWFUL_FROM * recipe.geometric_std**4 or abs(self.miss - 1) <= _LARGEST_MISS
         return False
 
 
@@ -150,4 +150,6 @@ def _advice(recipe: _Recipe, miss: float) -> str:
             smaller = f" for {trial.count:,} spheres" if trial.count < recipe.count else ""
             return f"prefactor={trial.prefactor:g} works{smaller}"
         miss = growth.miss
-    return "take a dimension from 1.5 to 2.2, a prefactor near 1.3, a spread of at most 1.5, and 20 spheres or more"
+    return (
+        "take a dimension from 1.5 to 2.2, a prefactor near 1.3, a geometric_std of at most 1.5, and 20 spheres or more"
+    )

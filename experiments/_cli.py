@@ -1,6 +1,7 @@
 """The `netsim` command. Each subcommand imports what it needs when it runs."""
 
 import argparse
+import gc
 import json
 import shutil
 import sys
@@ -113,7 +114,9 @@ def _parser() -> argparse.ArgumentParser:
     sub = command(_ensemble, "run a case over many seeds and parameters; run it again to resume", "case", "out")
     sub.add_argument("--count", type=int, required=True, metavar="N", help="the seeds for each parameter set")
     sub.add_argument("--sweep", action="append", default=[], metavar="KEY=V1,V2", help="as in particles.peclet=0.1,1")
-    sub.add_argument("--descriptors", choices=["basic", "all"], default="basic", help="all adds the slower ones")
+    sub.add_argument(
+        "--descriptors", choices=["none", "basic", "all"], default="basic", help="all adds the slower ones"
+    )
     where = sub.add_mutually_exclusive_group()
     where.add_argument("--workers", type=int, metavar="W", help="local processes; by default one for each core")
     where.add_argument("--scheduler", metavar="ADDRESS", help="a dask.distributed scheduler")
@@ -153,3 +156,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("netsim: interrupted", file=sys.stderr)
         return 130
+
+
+def script() -> int:
+    """The installed command. Scanning the libraries' objects for garbage would take a fifth of a small run."""
+    gc.set_threshold(200_000)
+    status = main()
+    gc.freeze()
+    return status

@@ -11,6 +11,7 @@ from netsim._network import Network, Signal
 from netsim._paths import Paths
 
 _PROBES = 1500
+_ACROSS = np.vander(np.linspace(0, 1, 11), 6, increasing=True)  # Evaluates a piece from end to end.
 
 
 def value_at(name: str, signal: Signal, t: float) -> float:
@@ -83,6 +84,4 @@ def forcing_curve(
             return FIT_SHARE * tol * size
 
         curve = fit_curve(lambda t: channels_at(network, paths, t), knots, (probes, values), allowed)
-    powers = curve.coefficients.shape[1]
-    places = np.vander(np.linspace(0, 1, 2 * powers - 1), powers, True)
-    return curve, *extremes(np.concatenate(places @ curve.coefficients))
+    return curve, *extremes(np.concatenate(_ACROSS[:, : curve.coefficients.shape[1]] @ curve.coefficients))

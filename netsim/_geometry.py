@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import accumulate, pairwise
 from typing import Literal
 
 import numpy as np
@@ -20,6 +21,7 @@ from netsim.laws._smooth import Smooth
 
 Materials = Material | Mapping[int, Material]
 Force = ArrayLike | Literal["overlap", "weight"] | None
+_PERFECT = Material(conductivity=np.inf)
 _SMALL_CONTACT = 0.1  # The largest a/R for which one temperature stands for a particle.
 
 
@@ -55,8 +57,9 @@ class Geometry:
 
     def split(self, values: ArrayLike) -> list[np.ndarray]:
         """Values by joint, as one array for the pairs and one for each wall."""
-        ends = np.cumsum([len(self.pairs), *map(len, self.wall_nodes)])
-        return np.split(np.broadcast_to(values, ends[-1]), ends[:-1])
+        ends = [0, *accumulate([len(self.pairs), *map(len, self.wall_nodes)])]
+        array = np.asarray(values) if np.ndim(values) else np.full(ends[-1], values)
+        return [array[start:end] for start, end in pairwise(ends)]
 
 
 def particle_materials(packing: Packing, material: Materials) -> MaterialMap:
@@ -74,8 +77,9 @@ def particle_materials(packing: Packing, material: Materials) -> MaterialMap:
     return found
 
 
-def _wall_material(wall: Wall) -> Material:
-    material = wall.material or Material()
+def _conducting(material: Material | None) -> Material:
+    """A wall's material, which is a perfect conductor unless it says otherwise."""
+    material = material or _PERFECT
     return material if material.conductivity else material.replace(conductivity=np.inf)
 
 
@@ -187,7 +191,7 @@ def join(
     first, second = np.concatenate([pairs[:, 0], *nodes]), pairs[:, 1]
     wall_index = [np.full(len(near), len(solids.materials) + w) for w, near in enumerate(nodes)]
     others = MaterialMap(
-        [*solids.materials, *map(_wall_material, walls)],
+        [*solids.materials, *(_conducting(wall.material) for wall in walls)],
         [*solids.labels, *(f"wall {wall.name!r}" for wall in walls)],
         np.concatenate([solids.index[second], *wall_index]),
     )

@@ -88,6 +88,8 @@ class Material(Value):
 
     def at(self, temperature: float) -> "Material":
         """Return this material with the constant properties that it has at a temperature in K."""
+        if not any(callable(getattr(self, name)) for name in MAY_VARY):
+            return self
         material = copy.copy(self)  # Solvers ask often, so the other properties are not checked again.
         for name in MAY_VARY:
             if callable(function := getattr(self, name)):

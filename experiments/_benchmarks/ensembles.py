@@ -28,7 +28,8 @@ def ensemble(_: Path | None) -> None:
     case = Case(_TABLES)
     run = partial(run_ensemble, case, workers=1, progress=False)
     run(_SAMPLE)
-    ours, found = timed(partial(run, _MEMBERS), budget=6)
+    ours, found = timed(partial(run, _MEMBERS, descriptors="none"), budget=10)
+    described = timed(partial(run, _MEMBERS))[0]
     theirs, our_error, their_error = 0.0, 0.0, 0.0
     for seed in range(0, _MEMBERS, _MEMBERS // _SAMPLE):
         problem = Problem(case._reseeded(seed).network, case.times)
@@ -37,5 +38,6 @@ def ensemble(_: Path | None) -> None:
         theirs += seconds * _MEMBERS / _SAMPLE
         our_error = max(our_error, problem.error(found.curves[seed], exact))
         their_error = max(their_error, problem.error(temperature.mean(axis=1), exact))
-    row("netsim: grow, solve and describe", ours, our_error, f"{theirs / ours:.1f} times as fast")
+    row("netsim: grow and solve", ours, our_error, f"{theirs / ours:.1f} times as fast")
+    row("netsim: also describe", described, None, f"{theirs / described:.1f} times as fast")
     row("SciPy BDF 1e-6: solve only", theirs, their_error, f"extrapolated from {_SAMPLE} members")

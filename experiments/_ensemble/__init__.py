@@ -28,7 +28,7 @@ def run_ensemble(
     out: PathLike | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
-    descriptors: Literal["basic", "all"] = "basic",
+    descriptors: Literal["none", "basic", "all"] = "basic",
     progress: bool | None = None,
 ) -> Ensemble:
     """Run a case with `count` seeds, for each combination of the swept parameters.
@@ -42,7 +42,8 @@ def run_ensemble(
         out: A folder for the tables and the plot. Members are stored there as they finish, and are not run again.
         workers: The number of local processes; 1 is this process. By default every core, if the work repays it.
         scheduler: In place of `workers`, the address of a `dask.distributed` scheduler.
-        descriptors: "basic" is `deposits.describe` and the mean relaxation time. "all" adds the fractal dimension,
+        descriptors: "none" is fastest.
+            "basic" is `deposits.describe` and the mean relaxation time. "all" adds the fractal dimension,
             the graph measures and the slowest relaxation time.
         progress: Whether long runs show a bar; by default they do on a terminal.
 
@@ -59,7 +60,7 @@ def run_ensemble(
         raise ValueError("workers counts local processes, and a scheduler has its own; give only one of them")
     workers = None if workers is None else integer("workers", workers, 1, _MOST_WORKERS)
     case = case if isinstance(case, Case) else load_case(case)
-    plan = make_plan(case, count, sweep, choice("descriptors", descriptors, ("basic", "all")))
+    plan = make_plan(case, count, sweep, choice("descriptors", descriptors, ("none", "basic", "all")))
 
     with (
         nullcontext() if out is None else open_store(Path(out), plan) as store,

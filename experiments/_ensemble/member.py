@@ -38,6 +38,8 @@ def _slowest(network: netsim.Network) -> float | None:
 
 
 def _measures(case: Case, descriptors: str) -> Iterator[tuple[str, Callable[[], Any]]]:
+    if descriptors == "none":
+        return
     yield "description", lambda: deposits.describe(case.packing, contacts=case.contacts)
     if descriptors == "all":
         yield "fractal_dimension", lambda: deposits.fractal_dimension(case.packing)

@@ -163,7 +163,7 @@ class Series:
     ) -> tuple[Floats, Floats, float]:
         """Run the recurrence. Returns the summed states, the terms' samples, and a bound on the terms' size."""
         run, operator, count = self.run, self.run.system.operator, series.shape[1]
-        block = min(count + 3, run.products_per_call // 4, (16 if whole else 4) + 20_000 // run.system.size)
+        block = min(count + 3, run.products_per_call // 4, (16 if whole else 4) + 50_000 // run.system.size)
         block = 4 if solver and not solver.exact else max(4, block // 4 * 4)
         ring, level = np.zeros((block, run.system.size)), run.state[run.system.rows : -1].copy()
         ring[0] = run.state

@@ -18,14 +18,16 @@ def gyration(centres, radii, own=0.0):
 
 @pytest.mark.parametrize("dimension", [1.5, 1.8, 2.2])
 @pytest.mark.parametrize(
-    ("count", "spread", "overlap"),
+    ("count", "geometric_std", "overlap"),
     [(20, 1, 0), (100, 1, 0), (1500, 1, 0), (150, 1.5, 0), (77, 1, 0.3), (200, 1.3, 0.1)],
 )
-def test_aggregate_is_whole_follows_the_law_and_overlaps_as_asked(dimension, count, spread, overlap):
-    packing = deposits.fractal_aggregate(count, dimension, radius=2e-8, seed=count, spread=spread, overlap=overlap)
+def test_aggregate_is_whole_follows_the_law_and_overlaps_as_asked(dimension, count, geometric_std, overlap):
+    packing = deposits.fractal_aggregate(
+        count, dimension, radius=2e-8, seed=count, geometric_std=geometric_std, overlap=overlap
+    )
     centres, radii, law = packing.positions, packing.radii, 2e-8 * (count / 1.3) ** (1 / dimension)
     assert gyration(centres, radii) / law == pytest.approx(1, rel=0.005)
-    if count >= 100 and spread == 1:
+    if count >= 100 and geometric_std == 1:
         assert gyration(centres, radii, own=0.6) / law == pytest.approx(1, rel=0.02)
     first, second = np.triu_indices(count, 1)
     depth = (radii[first] + radii[second] - pdist(centres)) / (2 * np.minimum(radii[first], radii[second]))
@@ -45,7 +47,7 @@ def test_law_holds_inside_the_aggregate_too():
 
 
 def test_radii_are_log_normal():
-    logs = np.log(deposits.fractal_aggregate(2000, radius=3e-8, spread=1.4).radii / 3e-8)
+    logs = np.log(deposits.fractal_aggregate(2000, radius=3e-8, geometric_std=1.4).radii / 3e-8)
     assert logs.mean() == pytest.approx(0, abs=1e-12)
     assert logs.std() == pytest.approx(np.log(1.4), rel=3 / np.sqrt(2 * 2000))
 
@@ -68,7 +70,15 @@ def test_impossible_aggregate_names_a_prefactor_that_works(count, dimension, pre
 
 @pytest.mark.parametrize(
     ("name", "value"),
-    [("count", 2), ("dimension", 3.1), ("prefactor", 0), ("radius", -1), ("seed", -1), ("spread", 0.2), ("overlap", 1)],
+    [
+        ("count", 2),
+        ("dimension", 3.1),
+        ("prefactor", 0),
+        ("radius", -1),
+        ("seed", -1),
+        ("geometric_std", 0.2),
+        ("overlap", 1),
+    ],
 )
 def test_bad_arguments_are_named(name, value):
     with pytest.raises(ValueError, match=name):
