@@ -31,6 +31,9 @@ CHECKS = {
         np.testing.assert_allclose(conductance["smooth, vacuum"], 2 * 60 * hertz, rtol=1e-9)
         ratio = conductance["rough, vacuum"] / conductance["smooth, vacuum"]
         assert (np.diff(ratio) > 0).all() and ratio[-1] < 1
+        # A uniform gradient bounds k from above, at solid fraction * coordination * G / (pi d).
+        bound = 0.58 * 6 * np.interp(1.0, force, 2 * 60 * hertz) / (2 * np.pi * radius)
+        assert 0.7 * bound < found["smooth, vacuum"].k_eff < bound
         assert (np.diff(k_eff) > 0).all()
         np.testing.assert_allclose(k_eff[0], found["rough, vacuum"].k_eff, rtol=0.01)
     """,
