@@ -73,7 +73,7 @@ def run_case(case: Case, out: Path, warnings: list[str]) -> dict[str, Any]:
             "end": float(result.times[-1]),
             "final_mean": float(result.mean[-1]),
             "energy_error": result.energy_error,
-            "stopped": result.stopped,
+            "stop_time": result.stop_time,
             "verdict": result.verdict and vars(result.verdict),
             "warnings": warnings,
         }

@@ -106,6 +106,11 @@ def _layer_drops(network: Network, packing: Packing, axis: int) -> tuple[Floats,
     low, high = height <= height.min() + depth, height >= height.max() - depth
     if (low & high).any():
         raise ValueError(f"the packing is too thin along {name} to hold a layer at each end; choose another axis")
+    if max(low.sum(), high.sum()) > 4 * min(low.sum(), high.sum()) + 4:
+        warn(
+            f"the held layers along {name} have {low.sum():,} and {high.sum():,} spheres, so the heat squeezes through "
+            "the few at an uneven end and k_eff is too low; use a periodic axis, or cut that end flat"
+        )
     length = float(height[high].mean() - height[low].mean())
     ends = [Bath("low", np.flatnonzero(low), np.inf, 0), Bath("high", np.flatnonzero(high), np.inf, length)]
     if (resistance := network.inner_resistance) is not None:

@@ -130,8 +130,8 @@ def result_html(result: "Result") -> str:
         ("method", _name(result.method) + ("" if result.tol is None else f", tol {result.tol:g}")),
         ("energy error", f"{result.energy_error:.1g}"),
     ]
-    if result.stopped is not None:
-        rows.append(("stopped at", f"{result.stopped:.6g} s"))
+    if result.stop_time is not None:
+        rows.append(("stopped at", f"{result.stop_time:.6g} s"))
     if result.verdict is not None:
         rows.append(("verdict", printable(result.verdict)))
     if not 1 < len(result.times) <= _MOST_DRAWN:

@@ -62,7 +62,7 @@ class Basis:
     """
 
     def __init__(self, name: str, function: Function, size: int, unit: str, *, positive: bool = False) -> None:
-        self.name, self.function, self._size, self._unit, self._positive = name, function, size, unit, positive
+        self.name, self.function, self.size, self._unit, self._positive = name, function, size, unit, positive
         self.pivots: list[int] = []
         self.weights = np.ones((1, 0))  # (values, shapes); one row stands for all.
         self._few: Function | None = None
@@ -75,8 +75,8 @@ class Basis:
             values = np.atleast_1d(np.asarray(given, float))
         except (TypeError, ValueError):
             raise ValueError(f"{self.name} is {given!r:.60} at {place}; the function must return numbers") from None
-        if function is None and values.shape not in ((1,), (self._size,)):
-            raise ValueError(f"{self.name} has shape {values.shape} at {place}; return one number or {self._size}")
+        if function is None and values.shape not in ((1,), (self.size,)):
+            raise ValueError(f"{self.name} has shape {values.shape} at {place}; return one number or {self.size}")
         good = np.isfinite(values) & (values > 0 if self._positive else values >= 0)
         if not good.all():
             wanted = "positive" if self._positive else "non-negative"
@@ -86,7 +86,7 @@ class Basis:
     def learn(self, places: Floats, accuracy: float) -> None:
         """Find the shapes that meet the function at these places."""
         self.pivots, self.weights, self._few, missed = [], np.ones((1, 0)), None, 0.0
-        most = 16 if self._unit == "K" else _MOST_WEIGHTS / max(self._size, 1)
+        most = 16 if self._unit == "K" else _MOST_WEIGHTS / max(self.size, 1)
         for x in places[np.random.default_rng(0).permutation(len(places))]:  # Far apart, for good conditioning.
             values = self.values(x)
             if len(values) > len(self.weights):

@@ -21,7 +21,10 @@ def staged(folder: PathLike) -> Iterator[Path]:
     existing = next(path for path in (target, *target.parents) if path.exists())
     if not existing.is_dir():
         raise ValueError(f"{str(existing)!r} is a file; name a folder for the output")
-    scratch = Path(tempfile.mkdtemp(prefix=".netsim-", dir=existing))
+    try:
+        scratch = Path(tempfile.mkdtemp(prefix=".netsim-", dir=existing))
+    except OSError as error:
+        raise ValueError(f"cannot write in {str(existing)!r} ({error.strerror}); choose another folder") from None
     try:
         yield scratch
         moves = [(path, target / path.relative_to(scratch)) for path in scratch.rglob("*") if path.is_file()]

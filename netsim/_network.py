@@ -271,7 +271,10 @@ def _checked_resistance(given: Any, paths: int) -> Any:
         return None
     from scipy.sparse import csr_array
 
-    matrix = csr_array(given, dtype=float, copy=True)
+    try:
+        matrix = csr_array(given, dtype=float, copy=True)
+    except TypeError:
+        raise ValueError(f"inner_resistance must be a matrix, not {given!r:.60}") from None
     if matrix.shape != (paths, paths):
         raise ValueError(
             f"inner_resistance has shape {matrix.shape}, but the edges and the baths' nodes make {paths} rows; "

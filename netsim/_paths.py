@@ -40,7 +40,9 @@ class Paths:
         def basis(function: Function | None, unit: str, label: str, size: int) -> Basis | None:
             if function is None:
                 return None
-            return bases.setdefault((id(function), unit), Basis(f"the factor of {label}", function, size, unit))
+            shared = bases.setdefault((id(function), unit), Basis(f"the factor of {label}", function, size, unit))
+            shared.size = size if shared.size == size else 1  # Only one number can serve groups of different sizes.
+            return shared
 
         start = 0
         owners: dict[str, Network | Bath] = {"the edges": network, **{f"bath {bath.name!r}": bath for bath in baths}}

@@ -100,6 +100,7 @@ class Ratio:
     Attributes:
         breakpoints: The temperatures at which it may have a kink.
         valid: The lowest and the highest temperature at which its data hold.
+        inputs: The users' functions behind it.
     """
 
     def __init__(self, select: Selector, chosen: Ints, reference: float, data: Sequence[Any], single: bool = False):
@@ -108,6 +109,7 @@ class Ratio:
         self._base = self._quietly(reference)
         self.breakpoints = np.unique(np.concatenate([[], *(np.ravel(_points(item)) for item in data)]))
         self.valid = valid_range(data)
+        self.inputs = [item for item in data if callable(item) and not isinstance(item, Table)]
 
     def _quietly(self, temperature: float) -> Floats:
         with quiet():

@@ -140,9 +140,9 @@ def time_to_mean(
     result = simulate(
         network, initial, [0, number("end", end, "positive")], tol=tol, keep="mean", stop=Stop(mean=target)
     )
-    if result.stopped is None:
+    if result.stop_time is None:
         raise ValueError(
             f"the mean never reaches {target:g} K: it goes from {result.mean[0]:.7g} K to {result.mean[1]:.7g} K "
             f"at t = {end:.4g} s"
         )
-    return result.stopped
+    return result.stop_time

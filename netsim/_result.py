@@ -24,7 +24,7 @@ class Result:
         method: The solver that ran.
         tol: The bound on each temperature's error, as a share of the range; None if the method gives none.
         stats: Counts of the solver's work.
-        stopped: The time at which the stop condition was met, which is then the last; otherwise None.
+        stop_time: The time at which the stop condition was met, which is then the last; otherwise None.
         verdict: Whether one temperature per particle holds, for a network from `build_network`.
         case: The text of the case file that made the run, if one did.
     """
@@ -39,7 +39,7 @@ class Result:
     method: str
     tol: float | None
     stats: Mapping[str, float]
-    stopped: float | None = None
+    stop_time: float | None = None
     verdict: Verdict | None = None
     case: str | None = None
 

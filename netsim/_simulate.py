@@ -91,4 +91,4 @@ def simulate(
         times = times if stopped is None else np.append(times[times < stopped], stopped)
     with progress_bar("simulating", progress) as report:
         result = integrate(network, start, state, times, kept, method, tol, dt, report)
-    return result if stopped is None else dataclasses.replace(result, stopped=stopped)
+    return result if stopped is None else dataclasses.replace(result, stop_time=stopped)

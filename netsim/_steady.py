@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -11,6 +11,9 @@ from netsim._forcing import signals_of, value_at
 from netsim._network import Network, checked_network
 from netsim._paths import Paths
 from netsim._tabulate import warn_beyond_data
+
+if TYPE_CHECKING:
+    from netsim._solvers.system import System
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -59,6 +62,21 @@ def _frozen_at(network: Network, time: float | None) -> Network:
     return network.replace(baths=baths, sources=sources, capacity_factor=None, **fixed(network, parts[0]))
 
 
+def _check(temperature: Floats, system: "System", flows: Floats) -> None:
+    if not np.isfinite(temperature).all():
+        raise ValueError("the steady temperatures overflow; check the units of the sources and the conductances")
+    if system.baths and temperature.min() < 0 < temperature[system.rows :].min():
+        warn(f"the sources cool a particle to {temperature.min():.4g} K, below absolute zero; check their signs")
+    # Where nothing flows the imbalance is rounding too, and harmless: the weakest path sets the scale.
+    weakest = system.conductance[system.conductance > 0].min(initial=np.inf)
+    lost = abs(flows.sum())
+    if lost > 1e-3 * np.abs(flows).max(initial=0) and lost / weakest > 1e-3 * np.ptp(temperature):
+        warn(
+            "the heat flows do not balance: a bath conducts so much better than the network that its flow is lost in "
+            "rounding; hold its particles with a conductance of inf"
+        )
+
+
 def steady(network: Network, *, time: float | None = None) -> Steady:
     """Solve for the steady state, to about 1e-12 of its range, or 1e-8 where properties vary with temperature.
 
@@ -91,6 +109,7 @@ def steady(network: Network, *, time: float | None = None) -> Steady:
         measure(settle(system, state, offset), state, scalars)
         heated = state[: system.rows + system.baths] + offset
         warn_beyond_data(system.paths, heated.min(), heated.max())
+    _check(state[: system.rows + system.baths] + offset, system, scalars[FLOWS:])
     return Steady(
         frozen(np.where(reached, state[system.place] + offset, np.nan)),
         {part.name: float(flow) for part, flow in zip(parts, scalars[FLOWS:], strict=True)},

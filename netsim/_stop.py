@@ -78,25 +78,40 @@ def stop_time(
     def condition_at(state: Floats, t: float) -> float:
         return condition(t, state)
 
-    side = None
-    for first in range(0, max(len(watched) - 1, 1), length):
-        moments = watched[first : first + length + 1]
-        values, states = follow(moments, initial)
+    def stretch(moments: Floats, state: Floats) -> tuple[Floats, Floats, Floats]:
+        """Follow as far as the run can go: what fails later on may lie beyond the stop."""
+        for _ in range(30):
+            try:
+                return moments, *follow(moments, state)
+            except ValueError:
+                if moments[-1] - moments[0] < 1e-6 * (end - start):
+                    raise
+                moments = (
+                    moments[: len(moments) // 2 + 1] if len(moments) > 2 else np.array([moments[0], moments.mean()])
+                )
+        return moments, *follow(moments, state)
+
+    side, now, low, high = None, start, initial.min(), initial.max()
+    while True:
+        moments, values, states = stretch(np.append(now, watched[watched > now][:length]), initial)
         side = np.sign(values[0]) if side is None else side
+        low, high = min(low, states.min()), max(high, states.max())
         if side == 0:
             return start
-        report(first / len(watched))
         if (np.sign(values) != side).any():
             break
-        initial = states[-1]
-    else:
-        return None
+        now, initial = moments[-1], states[-1]
+        report(float(np.mean(watched <= now)))
+        if now >= end:
+            return None
     for _ in range(40):
         after = int((np.sign(values) != side).argmax()) or len(values) - 1
         before, (a, b) = after - 1, moments[after - 1 : after + 1]
-        if b - a <= max(1e-5 * min(b - start, np.ptp(watched[first : first + length + 1])), 4 * np.spacing(b)):
+        # Interpolating across a change of d errs by about d squared.
+        settled = np.abs(states[after] - states[before]).max() <= 0.1 * np.sqrt(tol) * (high - low)
+        if (settled and b - a <= 1e-4 * (b - start)) or b - a <= 4 * np.spacing(b):
             break
-        moments = np.linspace(a, b, min(length, 32) + 1)
+        moments = np.unique(np.linspace(a, b, min(length, 32) + 1))
         values, states = follow(moments, states[before])
     drop = values[before] - values[after]
     return float(a + (b - a) * np.clip(values[before] / drop, 0, 1)) if drop else float(b)

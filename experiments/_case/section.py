@@ -10,6 +10,11 @@ from netsim._checks import choice
 
 T = TypeVar("T")
 signature = lru_cache(128)(inspect.signature)  # Costs more than growing a small deposit.
+_HOMES = {
+    "gas": "belongs in a table of its own, as in [gas] name = 'air'",
+    **dict.fromkeys(["paraview", "dump", "animation", "plots"], "belongs in [output]"),
+    **dict.fromkeys(["spreading", "peak_pressure", "finite_size", "microgap"], "needs model = 'rough' in [contact]"),
+}
 
 
 class _Located(ValueError):
@@ -52,6 +57,8 @@ class Section:
         known = list(keys)
         with self.blamed():
             for key in self.values:
+                if key not in known and key in _HOMES:
+                    raise self.error(f"unknown key {key!r} here; it {_HOMES[key]}")
                 choice("key" if self.name else "table", key, known)
         return self
 

@@ -76,7 +76,7 @@ def _run(case: Case, descriptors: str) -> tuple[Floats, dict[str, Any]]:
     case._count_unreached()
     values = _describe(case, descriptors)
     if case._stop is not None:
-        values["stop_time"] = case.run(keep="mean", progress=False).stopped
+        values["stop_time"] = case.run(keep="mean", progress=False).stop_time
     return result.mean, {**values, "final_mean": float(result.mean[-1]), "energy_error": float(result.energy_error)}
 
 

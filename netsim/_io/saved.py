@@ -17,7 +17,7 @@ from netsim._verdict import Verdict
 
 _FORMAT, _VERSION = "netsim result", 1
 _ARRAYS = ("times", "mean", "temperature", "kept", "final")
-_FACTS = ("energy_error", "method", "tol", "stats", "stopped", "case")
+_FACTS = ("energy_error", "method", "tol", "stats", "stop_time", "case")
 
 
 def save_result(result: Result, path: PathLike) -> None:

@@ -26,7 +26,7 @@ _HEAD, _KEY, _BEFORE, _AFTER, _SLOT = range(5)
 _TO, _NEXT = range(2)
 
 
-class Factor(NamedTuple):
+class Factorisation(NamedTuple):
     """The entries of L in the order of elimination, and the reciprocal pivots (0 where a cluster floats)."""
 
     source: Index
@@ -36,7 +36,7 @@ class Factor(NamedTuple):
 
 
 @loop
-def substitute(factor: Factor, x: Floats) -> None:
+def substitute(factor: Factorisation, x: Floats) -> None:
     """Turn heat flows into the temperatures that they sustain, in place."""
     source, target, share, inverse = factor
     for k in range(len(share)):
@@ -86,7 +86,7 @@ def _queue(nodes: Small, buckets: Small, i: int, leave: bool, key: int) -> None:
 
 @loop
 def _eliminate(
-    nodes: Small, buckets: Small, halves: Small, weight: Floats, ground: Floats, factor: Factor, tally: Ints,
+    nodes: Small, buckets: Small, halves: Small, weight: Floats, ground: Floats, factor: Factorisation, tally: Ints,
     near: Small, g: Floats, rest: Floats, gained: Small,
 ) -> None:  # fmt: skip
     """Eliminate particles until none is left, storage runs short, or it is time to return to Python.
@@ -184,7 +184,7 @@ def _grown(array: np.ndarray, needed: int) -> np.ndarray:
     return larger
 
 
-def factorise(operator: Operator, shift: float) -> tuple[Factor, bool]:
+def factorise(operator: Operator, shift: float) -> tuple[Factorisation, bool]:
     """Factor K + shift C, and say whether the factor is exact."""
     n, size = len(operator.capacity), len(operator.matrix.weights) + 16
     nodes, buckets = np.full((n, 5), -1, np.int32), np.full(n + 1, -1, np.int32)
@@ -192,12 +192,14 @@ def factorise(operator: Operator, shift: float) -> tuple[Factor, bool]:
     ground = shift * operator.capacity
     top = _load(operator.matrix, operator.capacity, nodes, halves, weight, ground)
     tally = np.array([n, 0, -1, top, 0, 0, 1234567, 0])
-    factor = Factor(np.empty(size, np.uint32), np.empty(size, np.uint32), np.empty(size), np.empty(n))
+    factor = Factorisation(np.empty(size, np.uint32), np.empty(size, np.uint32), np.empty(size), np.empty(n))
     scratch = np.empty(n, np.int32), np.empty(n), np.empty(n + 1), np.empty(n, np.int32)
     while tally[_LEFT]:
         _eliminate(nodes, buckets, halves, weight, ground, factor, tally, *scratch)
         halves, weight = (_grown(array, tally[_TOP] + tally[_WANTED]) for array in (halves, weight))
         source, target, share = (_grown(array, tally[_ENTRIES] + tally[_WANTED]) for array in factor[:3])
-        factor = Factor(source, target, share, factor.inverse)
+        factor = Factorisation(source, target, share, factor.inverse)
     used = slice(tally[_ENTRIES])
-    return Factor(factor.source[used], factor.target[used], factor.share[used], factor.inverse), not tally[_SAMPLED]
+    return Factorisation(factor.source[used], factor.target[used], factor.share[used], factor.inverse), not tally[
+        _SAMPLED
+    ]

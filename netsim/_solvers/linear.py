@@ -4,7 +4,7 @@ import numpy as np
 
 from netsim._checks import Floats
 from netsim._jit import helper, loop
-from netsim._solvers.elimination import Factor, factorise, substitute
+from netsim._solvers.elimination import Factorisation, factorise, substitute
 from netsim._solvers.operator import Operator, apply, largest
 from netsim._solvers.system import System
 
@@ -12,7 +12,7 @@ _MOST_ITERATIONS = 2000
 
 
 @loop
-def solve_exactly(operator: Operator, factor: Factor, scale: float, source: Floats, x: Floats) -> None:
+def solve_exactly(operator: Operator, factor: Factorisation, scale: float, source: Floats, x: Floats) -> None:
     """Solve for the free particles of x, given its channels and `scale` times the source."""
     capacity = operator.capacity
     for i in range(len(capacity)):
@@ -29,7 +29,7 @@ def solve_exactly(operator: Operator, factor: Factor, scale: float, source: Floa
 
 
 @loop
-def _precondition(factor: Factor, capacity: Floats, r: Floats, z: Floats) -> float:
+def _precondition(factor: Factorisation, capacity: Floats, r: Floats, z: Floats) -> float:
     """Set z to the estimate of the error that leaves the residual r, and return their product."""
     for i in range(len(capacity)):
         z[i] = capacity[i] * r[i]

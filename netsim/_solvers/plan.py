@@ -35,7 +35,7 @@ def rational_terms(ratio: float, digits: float) -> float:
 
 def rational_shift(first: float, last: float, digits: float) -> float:
     """The shift that balances the two ends of a window, rounded so that windows can share a factor."""
-    return 2 ** (round(2 * math.log2(0.544 * digits / math.sqrt(first) / math.sqrt(last))) / 2)
+    return 2 ** min(round(2 * math.log2(0.544 * digits) - math.log2(first) - math.log2(last)) / 2, 900)
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ from netsim._solvers.sparse import Slices
 def price(entries: int, size: int, pieces: int) -> float:
     """About what a whole run costs, in evaluations of the model."""
     factorisation = 300 * entries if entries < 3 * size else 5 * size**2
-    return ((100 + 4 * pieces) * (2e6 + factorisation / 2)) / (2 * entries + 3 * size + 300)
+    return ((100 + 4 * pieces) * (2e6 + factorisation / 2)) / (2 * entries + 3 * size + 1500)
 
 
 def _sparse(matrix: Slices, rates: Floats) -> Any:

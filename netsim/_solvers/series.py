@@ -132,7 +132,13 @@ class Series:
         size = (8 if solver else 30) + 2 * length(self.digits) ** 2 * ramp
         while True:
             tail = self._share / size
-            expand = partial(terms.coefficients, rational=bool(solver), expected=length(-math.log(tail)), tail=tail)
+            expand = partial(
+                terms.coefficients,
+                rational=bool(solver),
+                expected=length(-math.log(tail)),
+                tail=tail,
+                remember=len(times) <= 256,
+            )
             series = expand(scale * (times if whole else times[[0, -1]]))
             if not whole:  # Two terms of slack for the times in between.
                 series = np.hstack([series, np.zeros((2, 2))])

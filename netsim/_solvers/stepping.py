@@ -99,7 +99,7 @@ class Stepping:
         if method == "rkc":
             # Once long steps have cost as much as the implicit method would, it takes over, in later passes too.
             price = radau.price(self.run.entries, len(y), len(self.run.forcing.knots))
-            if counts[STAGES] > 100 and (counts[PRODUCTS] > price or "radau" in self.used):
+            if counts[STAGES] >= 8 and (counts[PRODUCTS] > price or "radau" in self.used):
                 return "radau"
             cheaper = counts[STAGES] < 2 * clock[BOUND] * clock[STEP]  # Dormand-Prince needs 1.8 at least.
             self._retry = 1.3 * elapsed

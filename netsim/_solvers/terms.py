@@ -13,7 +13,7 @@ from scipy.fft import dct, next_fast_len
 
 from netsim._checks import Floats, frozen
 from netsim._jit import helper, loop
-from netsim._solvers.elimination import Factor
+from netsim._solvers.elimination import Factorisation
 from netsim._solvers.linear import LinearSolver, solve_exactly
 from netsim._solvers.operator import Operator, apply, heat_in
 from netsim._solvers.sparse import product
@@ -21,12 +21,12 @@ from netsim._solvers.sparse import product
 _TWO_THREADS = 1_500_000  # Matrix entries from which a product outlasts the handover to a second thread tenfold.
 
 
-def coefficients(arguments: Floats, rational: bool, expected: float, tail: float) -> Floats:
+def coefficients(arguments: Floats, rational: bool, expected: float, tail: float, remember: bool) -> Floats:
     """(arguments, terms) Chebyshev coefficients of exp(t M) in X, where each argument is t times the scale.
 
     A row ends where the rest sums to less than `tail`. It sums to 1, so that what is at rest stays so.
     """
-    if len(arguments) * expected > 2e5:
+    if not remember or len(arguments) * expected > 2e5:
         return _coefficients(arguments, rational, expected, tail)
     return _remembered(arguments.tobytes(), rational, expected, tail)
 
@@ -119,7 +119,7 @@ def _finish_rational(operator: Operator, scale: float, level: Floats, drift: Flo
 
 @loop
 def _rational_exactly(
-    operator: Operator, factor: Factor, scale: float, level: Floats, drift: Floats, ring: Floats, a: int, b: int
+    operator: Operator, factor: Factorisation, scale: float, level: Floats, drift: Floats, ring: Floats, a: int, b: int
 ) -> None:
     for k in range(max(a, 1), b):
         _ramp(level, drift, 2.0 * (k - 1) * (k - 1) + 1, ring[k % len(ring)])

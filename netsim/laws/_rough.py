@@ -104,6 +104,8 @@ class Rough:
         through = 1 / (disc.spreading_resistance + micro * share)
         gas = through * (1 - share)
         if self.gas is not None:
+            if joints.force is None and joints.touching.any() and not loaded.any():
+                warn("no contact has a force or an overlap, so only the gas conducts; give a force, such as 'weight'")
             gas += gap_conductance(joints, self.gas, disc.radius, self.gas_rule)
         return Conductance(through * share, gas, disc.radius)
 

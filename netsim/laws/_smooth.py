@@ -10,6 +10,8 @@ from netsim.laws._joints import Conductance, Joints
 
 def check_radius(radius: str | None, radius_ratio: float | None) -> None:
     if radius is not None:
+        if not isinstance(radius, str):
+            raise ValueError(f"radius is {radius!r:.60}, but takes 'overlap' or 'hertz'; for a size use radius_ratio")
         choice("contact radius", radius, ("overlap", "hertz"))
     if radius_ratio is not None:
         if radius is not None:

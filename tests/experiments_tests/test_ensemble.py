@@ -147,7 +147,7 @@ def test_warnings_come_once_with_a_count():
 def test_a_stop_is_timed_and_the_curves_go_on():
     text = TEXT + "stop = { mean = 500 }\n"
     found = run_ensemble(case(text), 2)
-    assert found.members["stop_time"] == pytest.approx([case(text, seed=s).run().stopped for s in (7, 8)])
+    assert found.members["stop_time"] == pytest.approx([case(text, seed=s).run().stop_time for s in (7, 8)])
     assert np.array_equal(found.curves, run_ensemble(case(), 2).curves)
 
 

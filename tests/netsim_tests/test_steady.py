@@ -133,3 +133,10 @@ def gas_lattice_ratio(lattice, jump):
 @pytest.mark.parametrize(("lattice", "allowed"), [("sc", 0.12), ("bcc", 0.03), ("fcc", 0.03)])
 def test_one_gas_rule_meets_the_multipole_solution(lattice, allowed, jump):
     assert gas_lattice_ratio(lattice, jump) == pytest.approx(1, abs=allowed)
+
+
+def test_an_uneven_end_is_warned_of():
+    crystal = deposits.crystal("sc", 4, 0.5, periodic=False)
+    peaked = netsim.Packing([*crystal.positions, [0.5, 0.5, 4.5]], 0.5)
+    with pytest.warns(netsim.ModelWarning, match="have 16 and 1 spheres"):
+        netsim.effective_conductivity(peaked, SOLID, LAW)

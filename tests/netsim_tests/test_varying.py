@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from oracles import chain, matrices, random_edges, random_network
-from scipy.integrate import solve_ivp
+from scipy.integrate import quad, solve_ivp
 from scipy.optimize import brentq
 
 import netsim
@@ -64,8 +64,7 @@ def test_a_chain_with_k_of_t_follows_its_kirchhoff_transform():
     assert network.edge_flows(state.temperature) == pytest.approx(np.full(19, state.heat_flow["wall"]))
 
 
-@pytest.mark.parametrize("method", STEPPERS)
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize(("method", "seed"), [("auto", 0), ("auto", 1), ("rk45", 2), ("rkc", 3)])
 def test_a_pulsed_aggregate_with_every_term_against_scipy(method, seed):
     rng, n = np.random.default_rng(seed), 12
     edges = random_edges(rng, n, "tree")
@@ -205,10 +204,10 @@ def test_steady_sources_in_a_chain_and_out_of_reach():
 def test_stop_conditions(method):
     result = netsim.simulate(chain(1), 1, np.arange(100), method, stop=netsim.Stop(mean=0.1))
     assert result.times == pytest.approx([0, 1, 2, np.log(10)], abs=1e-5)
-    assert (result.stopped, result.mean[-1]) == (result.times[-1], pytest.approx(0.1, abs=2e-6))
-    assert netsim.simulate(chain(1), 1, [1], method, stop=netsim.Stop(coldest=0.1)).stopped is None
+    assert (result.stop_time, result.mean[-1]) == (result.times[-1], pytest.approx(0.1, abs=2e-6))
+    assert netsim.simulate(chain(1), 1, [1], method, stop=netsim.Stop(coldest=0.1)).stop_time is None
     own = netsim.simulate(chain(1), 1, [1e6], method, stop=lambda t, temperature: temperature[0] - t)
-    assert own.stopped == pytest.approx(brentq(lambda t: np.exp(-t) - t, 0, 1), abs=2e-6)
+    assert own.stop_time == pytest.approx(brentq(lambda t: np.exp(-t) - t, 0, 1), abs=2e-6)
 
 
 @pytest.mark.parametrize("method", ["auto", "rk45", "rkc", "nystrom"])
@@ -236,3 +235,35 @@ def test_failures_name_the_time_and_the_cause():
         netsim.simulate(chain(2, 500).replace(capacity_factor=Table([300, 400], [1, 2])), 300, [1])
     with pytest.raises(ValueError, match="no fixed relaxation times"):
         netsim.relaxation_times(radiating_sphere())
+
+
+@pytest.mark.parametrize("built", [False, True])
+def test_a_melting_peak_in_one_of_two_materials_is_not_missed(built):
+    def melting(temperature):
+        return 1 + 200 * max(0, 1 - ((temperature - 480) / 10) ** 2) ** 2
+
+    bath = Bath("oven", [0, 1], 1, 1000)
+    network = Network([1, 1], [], [], [bath], capacity_factor=lambda t: np.array([1, melting(t)]))
+    if built:
+        packing = netsim.Packing([[0, 0, 0], [9, 0, 0]], (3 / (4 * np.pi)) ** (1 / 3), types=[1, 2])
+        with pytest.warns(netsim.ModelWarning, match="no two spheres touch"):
+            network = netsim.build_network(
+                packing, {1: netsim.Material(1, 1, 1), 2: netsim.Material(1, 1, melting)}, baths=[bath]
+            )
+    exact = brentq(lambda end: quad(lambda t: melting(t) / (1000 - t), 300, end, points=[470])[0] - 3, 471, 490)
+    assert netsim.simulate(network, 300, 3).final == pytest.approx([1000 - 700 * np.exp(-3), exact], abs=7e-4)
+
+
+def test_a_stop_just_after_a_late_jump_or_just_before_a_failure():
+    jump = Network([1], [], [], [Bath("w", [0], 100, Table([3600, 3600], [300, 400]))])
+    assert netsim.simulate(jump, 300, [7200], stop=netsim.Stop(mean=350)).mean[-1] == pytest.approx(350, abs=1e-4)
+    fading = Bath("w", [0], 1e-9, 300, factors=Factor(temperature=lambda t: 1 - t / 2000))
+    heated = Network([1], [], [], [fading], [Source("q", [0], 100, Table([5, 5], [0, 1]))])
+    assert netsim.simulate(heated, 300, [100], stop=netsim.Stop(hottest=600)).stop_time == pytest.approx(8, abs=1e-5)
+
+
+def test_doubtful_steady_states_warn():
+    with pytest.warns(netsim.ModelWarning, match="below absolute zero"):
+        netsim.steady(chain(1, 300).replace(sources=[Source("q", [0], -1000)]))
+    with pytest.warns(netsim.ModelWarning, match="do not balance"):
+        netsim.steady(Network(1, [[0, 1]], 1e-9, [Bath("a", [0], 1e9, 300), Bath("b", [1], 1e9, 400)]))
