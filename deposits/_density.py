@@ -43,7 +43,7 @@ def density_profile(packing: Packing, axis: str = "z", bins: int | ArrayLike = 2
     index = "xyz".index(choice("axis", axis, "xyz"))
     box, radii = frame(packing), packing.radii
     period = box.widths[index]
-    normal = np.linalg.inv(box.vectors)[:, index] * period
+    normal = box._inverse[:, index] * period
     heights = packing.positions @ normal
     if box.periodic[index]:
         low = box.origin @ normal

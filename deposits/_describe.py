@@ -97,13 +97,13 @@ def frame(packing: Packing) -> Box:
 
 def nearest_images(vectors: Floats, box: Box) -> Floats:
     """Shorten each vector by whole periods, to at most half the box along each periodic edge."""
-    return vectors - np.rint(vectors @ (np.linalg.inv(box.vectors) * box.periodic)) @ box.vectors
+    return vectors - np.rint(vectors @ (box._inverse * box.periodic)) @ box.vectors
 
 
 def spans(packing: Packing) -> Floats:
     """Return the space filled along each edge of `frame`, in edges: 1 if periodic, else the spheres' extent."""
     box = frame(packing)
-    normals = np.asarray(np.linalg.inv(box.vectors).T, float)
+    normals = np.asarray(box._inverse.T, float)
     centres, reach = normals @ packing.positions.T, lengths(normals)[:, None] * packing.radii
     return np.where(box.periodic, 1, (centres + reach).max(axis=1) - (centres - reach).min(axis=1))
 
@@ -130,7 +130,7 @@ def _radius_of_gyration(packing: Packing) -> float:
     weights = (packing.radii / packing.radii.max()) ** 3
     weights /= weights.sum()
     box = frame(packing)
-    centres = np.linalg.inv(box.vectors).T @ packing.positions.T
+    centres = box._inverse.T @ packing.positions.T
     for along, periodic in zip(centres, box.periodic, strict=True):
         if periodic:
             along[:] = _gathered(along - np.floor(along), weights)

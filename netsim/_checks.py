@@ -43,6 +43,8 @@ def floats(
     name: str, value: ArrayLike, size: int | None = None, sign: Sign = "any", *, infinite: bool = False
 ) -> Floats:
     """Return a checked, read-only copy. With `size`, a scalar stands for that many equal values."""
+    if type(value) is float and size is not None and _good(value, sign, infinite):
+        return frozen(np.full(size, value))
     try:
         given = np.asarray(value)
         if given.dtype.kind not in "iufO" or value is None:

@@ -53,7 +53,7 @@ def wrapped(packing: Packing) -> Floats:
     box = packing.box
     if box is None or not any(box.periodic):
         return packing.positions
-    cells = np.floor((packing.positions - box.origin) @ np.linalg.inv(box.vectors)) * box.periodic
+    cells = np.floor((packing.positions - box.origin) @ box._inverse) * box.periodic
     return packing.positions - cells @ box.vectors
 
 
@@ -70,7 +70,7 @@ def with_images(packing: Packing, centres: Floats, members: Ints, reach: float) 
         margin = reach / box.widths[axis] + 1e-9
         if margin > 8:
             raise ValueError(f"the spheres are far larger than their periodic box; {_UNITS}")
-        along = (points - box.origin) @ np.linalg.inv(box.vectors)[:, axis]
+        along = (points - box.origin) @ box._inverse[:, axis]
         shifts = [0, *(sign * step for step in range(1, int(margin) + 2) for sign in (1, -1))]
         chosen = [np.arange(len(points))]
         chosen += [np.flatnonzero(np.abs(along + shift - 0.5) <= 0.5 + margin) for shift in shifts[1:]]
@@ -87,6 +87,8 @@ def _classes(centres: Floats, radii: Floats) -> list[Ints]:
     if len(radii) > 20_000:
         cells = ((centres - centres.min(axis=0)) / (np.ptp(centres, axis=0).max() + radii.max()) * 32).astype(np.int16)
         order = np.argsort(cells @ np.array([1024, 32, 1], np.int16), kind="stable")
+    if radii.max() < _CLASS_RATIO * radii.min():
+        return [order]
     level = (np.log(radii.max() / radii[order]) / np.log(_CLASS_RATIO)).astype(int)
     return [order[level == value] for value in np.flatnonzero(np.bincount(level))]
 

@@ -82,7 +82,9 @@ class Curve:
 
 def knots_of(functions: list[Any], start: float, end: float) -> Floats:
     """The two ends, and every function's declared breakpoints between them."""
-    declared = [floats("breakpoints", getattr(f, "breakpoints", [])).ravel() for f in functions]
+    declared = [floats("breakpoints", f.breakpoints).ravel() for f in functions if hasattr(f, "breakpoints")]
+    if not declared and start < end:
+        return np.array([start, end], float)
     points = np.concatenate([[start, end], *declared])
     return np.unique(points[(points >= start) & (points <= end)])
 

@@ -88,7 +88,7 @@ def _force_of_pressure(packing: Packing, contacts: Contacts, pressure: float) ->
     low, high = packing.bounds
     volume = np.prod(high - low)
     if packing.box and any(packing.periodic):
-        normals = np.linalg.inv(packing.box.vectors) * packing.box.widths
+        normals = packing.box._inverse * packing.box.widths
         filled = np.ptp(packing.positions @ normals, axis=0) + 2 * packing.radii.mean()
         volume = packing.box.volume * np.prod(np.where(packing.periodic, 1, filled / packing.box.widths))
     return float(3 * pressure * volume / contacts.distance.sum()) if len(contacts) else 0.0

@@ -45,7 +45,7 @@ def integrate(
     free = network._holders() < 0
     forcing, low, high = forcing_curve(network, paths, start, times, initial[free] if free.any() else initial, tol)
     system = System(network, paths, 3 * FIT_SHARE * tol)
-    offset = float(np.clip(forcing(times[-1:])[0, 0], low, high)) if baths else (low + high) / 2
+    offset = min(max(float(forcing.coefficients[-1, :, 0].sum()), low), high) if baths else (low + high) / 2
     shifted = forcing.coefficients.copy()
     shifted[:, 0, :baths] -= offset
     state = system.state(initial - offset)
@@ -89,18 +89,18 @@ def _frequencies(network: Network, forcing: Curve) -> dict[str, float]:
 def _result(network: Network, run: Run, kept: Ints, method: str) -> Result:
     system, outputs, scalars = run.system, run.outputs, run.outputs.scalars
     baths = run.forcing(outputs.times)[:, : system.baths]
-    held = np.tile(system.held_capacity, (len(baths), 1))
-    if (factor := system.paths.capacity) and held.any():
-        for row, b in np.argwhere(held):
-            capacity = network.capacity * factor.values(baths[row, b] + outputs.offset)
-            held[row, b] = capacity[system.place == system.rows + b].sum()
-    flows = scalars[:, FLOWS:]
-    flows[:, : system.baths] += held * run.forcing(outputs.times, slope=True)[:, : system.baths]
-    # Heat that only passes through is rounded too, so it belongs to the scale.
-    passing = np.minimum(np.maximum(flows, 0).sum(axis=1), np.maximum(-flows, 0).sum(axis=1))
-    elapsed = np.diff(outputs.times, prepend=run.forcing.knots[0])
-    capacity = network.capacity.sum()
-    scale = capacity * run.least_capacity * run.span + elapsed @ passing
+    flows, capacity = scalars[:, FLOWS:], network.capacity.sum()
+    if any(callable(bath.temperature) for bath in network.baths):  # Held particles take heat as their bath warms.
+        held = np.tile(system.held_capacity, (len(baths), 1))
+        if factor := system.paths.capacity:
+            for row, b in np.argwhere(held):
+                varied = network.capacity * factor.values(baths[row, b] + outputs.offset)
+                held[row, b] = varied[system.place == system.rows + b].sum()
+        flows[:, : system.baths] += held * run.forcing(outputs.times, slope=True)[:, : system.baths]
+    scale = capacity * run.least_capacity * run.span
+    if flows.shape[1] > 1:  # Heat that only passes through is rounded too, so it belongs to the scale.
+        passing = np.minimum(np.maximum(flows, 0).sum(axis=1), np.maximum(-flows, 0).sum(axis=1))
+        scale += np.diff(outputs.times, prepend=run.forcing.knots[0]) @ passing
     return Result(
         times=frozen(outputs.times),
         mean=frozen(outputs.offset + (scalars[:, WEIGHTED] + baths @ system.held_capacity) / capacity),

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -66,10 +67,15 @@ class Box(Value):
         """The volume in m^3."""
         return abs(float(np.linalg.det(self.vectors)))
 
-    @property
+    @cached_property
+    def _inverse(self) -> Floats:
+        """Turns a vector into multiples of the edges."""
+        return frozen(np.linalg.inv(self.vectors))
+
+    @cached_property
     def widths(self) -> Floats:
         """The distance between each pair of opposite faces, in m."""
-        return 1 / np.linalg.norm(np.linalg.inv(self.vectors), axis=0)
+        return frozen(1 / np.sqrt((self._inverse**2).sum(axis=0)))
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)

@@ -99,7 +99,7 @@ def warn_if_images_touch(record: Record, request: Request) -> None:
     if request.periodic is not None or box is None or radii is None or not len(record.columns["x"]):
         return
     centres = np.stack([record.columns[axis] for axis in "xyz"], axis=1)
-    along = (centres - box.origin) @ np.linalg.inv(box.vectors)
+    along = (centres - box.origin) @ box._inverse
     outer = (np.abs(along - 0.5) > 0.5 - 2.01 * np.max(radii) / box.widths).any(axis=1)
     try:
         rim = Packing(centres[outer], np.broadcast_to(radii, len(centres))[outer], box=box)

@@ -62,7 +62,7 @@ def _image_shifts(packing: Packing, network: Network) -> Floats:
     first, second = network.edges.T
     if box is None or not any(box.periodic):
         return np.zeros((len(first), 3))
-    direct, inverse = packing.positions[second] - packing.positions[first], np.linalg.inv(box.vectors)
+    direct, inverse = packing.positions[second] - packing.positions[first], box._inverse
     shifts = -(np.round(direct @ inverse) * box.periodic) @ box.vectors
     # In a tilted box, rounding is sure to find the nearest image only within half the box's width.
     far = np.flatnonzero(lengths(direct + shifts) > box.widths.min() / 2)

@@ -49,7 +49,7 @@ class Series:
     def __init__(self, run: Run, method: str) -> None:
         self.run, self.method = run, method
         system, times = run.system, run.outputs.times
-        entries, duration = run.entries, float(np.ptp(run.forcing.knots))
+        entries, duration = run.entries, float(run.forcing.knots[-1] - run.forcing.knots[0])
         self.costs = Costs(
             entries, system.size, (entries < 3 * system.rows or system.rows < 150) and not len(system.coupled)
         )
@@ -72,7 +72,7 @@ class Series:
         """Each stretch's start and end, its outputs' range, and the times since the start to solve for."""
         times = self.run.outputs.times
         for start, end in list(pairwise(self.marks.tolist()))[::every]:
-            first = int(np.searchsorted(times, start, side="right"))
+            first = int(times.searchsorted(start, side="right"))
             last = len(times) if end == self.marks[-1] else int(np.searchsorted(times, end))
             targets = (
                 times[first:last] if first < last and times[last - 1] == end else np.append(times[first:last], end)
