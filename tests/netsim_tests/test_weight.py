@@ -115,7 +115,8 @@ def test_unmarked_floor_allows_for_soft_spheres():
 
 def test_only_many_unloaded_contacts_are_reported():
     glass = GLASS.replace(youngs_modulus=7e10, poisson_ratio=0.2)
-    assert netsim.effective_conductivity(deposits.poured_bed(2000, 0.02, RADIUS), glass, force="weight").k_eff > 0
+    bed = deposits.poured_bed(2000, 0.02, RADIUS)
+    assert netsim.effective_conductivity(bed, glass, axis="x", force="weight").k_eff > 0
     with pytest.warns(netsim.ModelWarning, match="8 of 12 .* level ones"):
         netsim.build_network(deposits.crystal("sc", 2, RADIUS, periodic=False), glass, force="weight")
 
