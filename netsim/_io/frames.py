@@ -41,18 +41,28 @@ def check_only_frame(source: Source, index: int) -> None:
     pick_frame(source, [None], index)
 
 
-def skip_rows(source: Source, stream: IO[str], count: int, line: int) -> None:
-    """Pass over the `count` rows that follow line number `line`."""
+def pass_rows(source: Source, stream: IO[str], count: int, line: int, keep: bool) -> Iterable[Block]:
+    """Pass over the `count` rows that follow line number `line`. Unless kept, they are read again when they are used."""
+    kept = []
     found = 0
     while found < count:
         lines = list(islice(stream, min(BLOCK_LINES, count - found)))
         if not lines:
-            raise source.error(
-                f"ends after {found:,} of the frame's {count:,} rows; it is cut short, so choose an earlier frame "
-                "by its number from 0",
+            raise source.cut_short(
+                f"ends after {found:,} of the frame's {count:,} rows",
+                "; it is cut short, so choose an earlier frame by its number from 0",
                 line + found,
             )
+        if keep:
+            kept.append(Block(lines, line + 1 + found))
         found += len(lines)
+    return kept if keep else row_blocks(source, line + 1, count)
+
+
+def blocks_of(lines: list[str], first_line: int) -> Iterator[Block]:
+    """Lines that are at hand, in blocks of the usual size."""
+    for start in range(0, len(lines), BLOCK_LINES):
+        yield Block(lines[start : start + BLOCK_LINES], first_line + start)
 
 
 def row_blocks(source: Source, first_line: int, count: int) -> Iterator[Block]:

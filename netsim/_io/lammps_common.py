@@ -23,6 +23,15 @@ METRES_BY_STYLE = {
     "metal": 1e-10,
     "electron": 5.29177210903e-11,
 }
+SECONDS_BY_STYLE = {
+    "si": 1.0,
+    "cgs": 1.0,
+    "micro": 1e-6,
+    "nano": 1e-9,
+    "real": 1e-15,
+    "metal": 1e-12,
+    "electron": 1e-15,
+}
 # A coordinate is plain (x), unwrapped (xu), scaled to the box (xs), or both (xsu). The earlier is preferred.
 _SUFFIXES = ("", "u", "s", "su")
 _SCALED_SUFFIXES = ("s", "su")

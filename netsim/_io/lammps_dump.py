@@ -1,7 +1,7 @@
 """Text dumps of LAMMPS and LIGGGHTS: of particles (`dump atom`, `dump custom`) and of contacts (`dump local`)."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import groupby
 
@@ -10,7 +10,7 @@ import numpy as np
 from netsim._base.checks import Floats, warn
 from netsim._geometry.box import Box
 from netsim._io import lammps_common as common
-from netsim._io.frames import blocks_within
+from netsim._io.frames import Block, blocks_of, blocks_within
 from netsim._io.lammps_frames import ITEM, Frame
 from netsim._io.lammps_parts import find_parts, warn_if_siblings
 from netsim._io.lammps_rows import Rows
@@ -42,7 +42,11 @@ def parse(source: Source, request: Request) -> Record:
 
 def parse_files(sources: Sequence[Source], request: Request) -> Record:
     """A frame from the files of one run, which may each hold some of its steps and some of its particles."""
-    parts = find_parts(sources, request.frame)
+    return record_of(find_parts(sources, request.frame), request, is_alone=len(sources) == 1)
+
+
+def record_of(parts: list[Frame], request: Request, is_alone: bool) -> Record:
+    """A frame from its parts. `is_alone` says that no other processor's file was given."""
     frame = parts[0]
     source = frame.source
     if frame.kind != "ATOMS":
@@ -58,13 +62,13 @@ def parse_files(sources: Sequence[Source], request: Request) -> Record:
     names = common.column_names(source, names, width, frame.line)
 
     columns, labels = _joined_columns(parts, names)
-    if len(sources) == len(parts) == 1:
+    if request.is_thorough and is_alone and len(parts) == 1:
         warn_if_siblings(frame, columns)
     if any(part.count for part in parts):
-        columns = with_types(source, columns, labels, asked_type)
+        columns = with_types(source, columns, labels, asked_type, request.numbering)
     box = read_box(source, frame)
     record = common.to_record(source, columns, box, frame.units)
-    if not _boundaries(frame):
+    if request.is_thorough and not _boundaries(frame):
         common.warn_if_images_touch(record, request)
     return record
 
@@ -126,10 +130,17 @@ def _joined_columns(parts: list[Frame], names: list[str]) -> tuple[Columns, Labe
     return columns, labels
 
 
+def _blocks(source: Source, parts: list[Frame]) -> Iterable[Block]:
+    """The rows of parts in one file, which is read again unless they were kept."""
+    if all(len(part.lines) == part.count for part in parts):
+        return [block for part in parts for block in blocks_of(part.lines, part.rows.start)]
+    return blocks_within(source, [part.rows for part in parts])
+
+
 def _table(parts: list[Frame], rows: Rows) -> Floats:
     tables = [np.empty((0, rows.width))]
     for source, in_file in groupby(parts, lambda part: part.source):
-        for block in blocks_within(source, [part.rows for part in in_file]):
+        for block in _blocks(source, list(in_file)):
             table = rows.parse(source, block.lines, block.first_line)
             if len(table) < len(block.lines):
                 raise source.error("is empty where a row should be", block.first_empty_line())

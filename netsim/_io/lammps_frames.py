@@ -42,6 +42,7 @@ class Frame:
     source: Source
     units: str | None  # Only the first frame states them, and the others inherit them.
     step: str = ""
+    time: str = ""
     kind: str = "ATOMS"  # What a row is: ATOMS, or ENTRIES or a user's label in a `dump local`.
     count: int = -1  # Of rows; negative until the header has given it.
     box_lines: list[str] = field(default_factory=list)  # The item's own line, and then its values.
@@ -50,6 +51,8 @@ class Frame:
     line: int = 0  # That of the names.
     last_row: str = "\n"
     fault: ValueError | None = None  # To be raised if this frame is the one that is wanted.
+    ends_file: bool = False  # Whether that fault is the file's end.
+    lines: list[str] = field(default_factory=list)  # The rows, if whoever scans the file keeps them.
 
     @property
     def rows(self) -> range:
@@ -90,9 +93,10 @@ class _Scanner:
         while text:
             frame = Frame(self.source, units)
             if not (self._read_header(frame, text) and self._skip_rows(frame)):
-                frame.fault = self._error(
-                    "the last frame is cut short; if another precedes it, read that with frame=-2"
+                frame.fault = self.source.cut_short(
+                    "the last frame is cut short", "; if another precedes it, read that with frame=-2", self.line
                 )
+                frame.ends_file = True
                 yield frame
                 return
             units = frame.units
@@ -163,12 +167,14 @@ class _Scanner:
         raise self._error(f"{text.strip()[:40]!r} has no place in a dump's header; correct it")
 
     def _read_value(self, frame: Frame, item: list[str], value: str) -> None:
-        """Take in the one line that follows an item. The time is not needed."""
+        """Take in the one line that follows an item."""
         if item[:2] == _COUNT_ITEM:
             frame.kind = item[-1]
             frame.count = self._count(value, frame.kind)
         elif item == ["TIMESTEP"]:
             frame.step = value
+        elif item == ["TIME"]:
+            frame.time = value
         elif item == ["UNITS"]:
             if value not in _UNITS_STYLES:
                 raise self._error(f"{value[:40]!r} is not a units style of LAMMPS")
@@ -206,9 +212,9 @@ class _Scanner:
         """The rows before the next header, which a second run appended where the first had stopped."""
         place = next(place for place, line in enumerate(lines) if ITEM in line)
         header = [lines[place][lines[place].index(ITEM) :], *lines[place + 1 :]]
-        frame.fault = self.source.error(
-            f"the frame has fewer than its {frame.count:,} rows from line {frame.line + 1}; it is cut short, so "
-            "choose another with frame",
+        frame.fault = self.source.cut_short(
+            f"the frame has fewer than its {frame.count:,} rows from line {frame.line + 1}",
+            "; it is cut short, so choose another with frame",
             self.line - len(header) + 1,
         )
         self.held.extendleft(reversed(header))

@@ -89,6 +89,28 @@ def find_parts(sources: Sequence[Source], index: int) -> list[Frame]:
     return parts
 
 
+def writings(parts: list[Frame]) -> list[list[Frame]]:
+    """Sort consecutive parts of one step, whose lines are kept, into a frame for each time that it was written."""
+    if len(parts) == 1:
+        return [parts]
+    frames = _Frames()
+    for part in parts:
+        if part.lines:
+            frames.look(part, part.lines)
+        frames.add(part)
+    _warn_if_parts_are_untold(parts[-1], frames)
+    return frames.in_order
+
+
+def have_one_header(parts: list[Frame]) -> bool:
+    return len({_header(part) for part in parts}) == 1
+
+
+def lacks_parts(parts: list[Frame], other: list[Frame]) -> bool:
+    """Whether a frame has both fewer processors and fewer particles than another."""
+    return len(parts) < len(other) and _count(parts) < _count(other)
+
+
 def _header(part: Frame) -> Hashable:
     return (part.step, part.kind, *part.box_lines, *part.names)
 
@@ -118,13 +140,19 @@ def _marks(part: Frame, rows: list[str]) -> list[Hashable]:
 def _warn_if_parts_are_missing(parts: list[Frame], frames: _Frames) -> None:
     first = parts[0]
     fullest = max(frames.in_order, key=len)
-    if len(parts) < len(fullest) and _count(parts) < _count(fullest):
+    if lacks_parts(parts, fullest):
         warn(
             f"step {first.step[:20]} has {_count(parts):,} particles from {len(parts):,} processors, and step "
             f"{fullest[0].step[:20]} has {_count(fullest):,} from {len(fullest):,}; if a part is missing, choose "
             "another frame"
         )
-    elif not _has_ids(first):
+    else:
+        _warn_if_parts_are_untold(first, frames)
+
+
+def _warn_if_parts_are_untold(first: Frame, frames: _Frames) -> None:
+    """Without ids, parts in one file look like a step that was written again."""
+    if not _has_ids(first):
         last_rows = {frame[0].last_row for frame in frames.of_same_step(first) if frame[0].count}
         if len(last_rows) > 1:
             warn(

@@ -53,8 +53,13 @@ def is_log_unit(text: str) -> bool:
     return any(map(str.isalpha, text)) and (_normalised(text).lower() in _SECONDS or _conversion(text) is not None)
 
 
+def seconds_in(unit: str) -> float | None:
+    """The size of a unit of time, where none means seconds; None for any other text."""
+    return _SECONDS.get(_normalised(unit).lower())
+
+
 def of_time(source: Source, unit: str) -> float:
-    if (seconds := _SECONDS.get(_normalised(unit).lower())) is None:
+    if (seconds := seconds_in(unit)) is None:
         raise source.error(f"gives its times in {unit!r:.40}; use s, ms, min or h")
     return seconds
 

@@ -1,15 +1,17 @@
 """MercuryDPM's .data files: for each frame, a line of count, time and domain, then a line for each particle."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from netsim._base.checks import Floats, warn
 from netsim._geometry.box import Box
-from netsim._io.frames import pick_frame, row_blocks, skip_rows
+from netsim._io.frames import Block, pass_rows, pick_frame
 from netsim._io.record import Record, Request, check_count, columns_of
 from netsim._io.rows import are_whole, parse_rows, to_number, to_numbers
+from netsim._io.snapshot import Snapshot, Stamp
 from netsim._io.source import Source
 
 # The rows' columns, by the number of values in a frame's first line: 8 in 3-D, 6 in 2-D.
@@ -23,6 +25,7 @@ class _Header(NamedTuple):
     """What a frame's first line says."""
 
     rows: int
+    time: float
     names: tuple[str, ...]  # Of the columns.
     domain: Floats  # Its lower corner, and then its upper one.
 
@@ -30,6 +33,7 @@ class _Header(NamedTuple):
 class _Frame(NamedTuple):
     header: _Header
     line: int  # That of the header.
+    blocks: Iterable[Block]  # Its rows.
 
 
 def matches(source: Source) -> bool:
@@ -51,9 +55,23 @@ def matches(source: Source) -> bool:
 
 
 def parse(source: Source, request: Request) -> Record:
+    _refuse_columns(source, request)
+    return _record(source, pick_frame(source, _frames(source, keep=False), request.frame))
+
+
+def snapshots(source: Source, request: Request) -> Iterator[Snapshot]:
+    _refuse_columns(source, request)
+    for frame in _frames(source, keep=True):
+        load = partial(_record, source, frame)
+        yield Snapshot(source, load, Stamp(time=frame.header.time), frame.line, keeps_order=True)
+
+
+def _refuse_columns(source: Source, request: Request) -> None:
     if request.columns:
         raise source.error("is a MercuryDPM file, whose columns are fixed; remove columns")
-    frame = pick_frame(source, _frames(source), request.frame)
+
+
+def _record(source: Source, frame: _Frame) -> Record:
     header = frame.header
     columns = columns_of(header.names, _read_rows(source, frame))
     if are_whole(columns["info"]):  # The species, unless the simulation writes a value of its own here.
@@ -82,12 +100,13 @@ def _as_header(line: str) -> _Header | None:
         return None
     return _Header(
         rows=int(count),
+        time=float(values[1]),
         names=_NAMES_BY_HEADER_WIDTH[len(words)],
         domain=values[2:],  # After the count and the time.
     )
 
 
-def _frames(source: Source) -> Iterator[_Frame]:
+def _frames(source: Source, keep: bool) -> Iterator[_Frame]:
     number = 0
     names = None  # Every frame must have the same columns.
     with source.text() as stream:
@@ -104,15 +123,14 @@ def _frames(source: Source) -> Iterator[_Frame]:
                 )
             names = header.names
             check_count(source, header.rows, number)
-            skip_rows(source, stream, header.rows, number)
-            yield _Frame(header, number)
+            yield _Frame(header, number, pass_rows(source, stream, header.rows, number, keep))
             number += header.rows
 
 
 def _read_rows(source: Source, frame: _Frame) -> Floats:
     width = len(frame.header.names)
     tables = [np.empty((0, width))]
-    for block in row_blocks(source, frame.line + 1, frame.header.rows):
+    for block in frame.blocks:
         rows = parse_rows(source, block.lines, block.first_line, width)
         if len(rows) < len(block.lines):
             raise source.error("is empty inside a frame; remove it", block.first_empty_line())

@@ -62,7 +62,7 @@ def named_columns(source: Source, request: Request, points: Floats, arrays: Arra
     id_name = _id_name(others)
     if id_name is not None:
         columns["id"] = others.pop(id_name)
-    others = with_types(source, others, labels, asked_type)
+    others = with_types(source, others, labels, asked_type, request.numbering)
     report_shapes(others)
 
     for name, values in others.items():

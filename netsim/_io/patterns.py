@@ -16,8 +16,7 @@ def matching_files(path: Path) -> list[Path]:
     if not _WILDCARD.search(path.name) or os.path.isfile(path):
         return [path]
     by_processor = _PROCESSOR in path.name
-    wildcards = path.name.replace("[", "[[]")  # A bracket stands for itself.
-    pattern = re.compile(fnmatch.translate(wildcards).replace(_PROCESSOR, _NUMBER.pattern, 1))
+    pattern = _as_regex(path.name)
     matches = [found for name in _names_in(path.parent) if (found := pattern.match(name))]
     paths = _files(path, [found[0] for found in matches])
     if not paths:
@@ -33,6 +32,14 @@ def matching_files(path: Path) -> list[Path]:
     return paths
 
 
+def processor_in(pattern: Path, name: str) -> tuple[str, int]:
+    """For a name that fits a pattern: the name with % for the processor's number, and that number, or else 0."""
+    found = _as_regex(pattern.name).match(name)
+    if found is None or _PROCESSOR not in pattern.name:
+        return name, 0
+    return name[: found.start(1)] + _PROCESSOR + name[found.end(1) :], int(found[1])
+
+
 def numbered_like(path: Path) -> Iterator[tuple[str, list[Path]]]:
     """For each number in a file's name: the name with % in its place, and the other files that fit that."""
     numbers = list(_NUMBER.finditer(path.name))
@@ -43,6 +50,11 @@ def numbered_like(path: Path) -> Iterator[tuple[str, list[Path]]]:
         pattern = re.compile(re.escape(before) + _NUMBER.pattern + re.escape(after))
         others = [name for name in names if name != path.name and pattern.fullmatch(name)]
         yield before + _PROCESSOR + after, [path.with_name(name) for name in sorted(others, key=_by_numbers)]
+
+
+def _as_regex(name: str) -> re.Pattern[str]:
+    wildcards = name.replace("[", "[[]")  # A bracket stands for itself.
+    return re.compile(fnmatch.translate(wildcards).replace(_PROCESSOR, _NUMBER.pattern, 1))
 
 
 def _names_in(folder: Path) -> list[str]:

@@ -5,10 +5,11 @@ To add a format, write a module in this folder with the two functions of `Format
 that is only to be named goes into `foreign`.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
-from typing import Protocol
+from typing import Protocol, TypeVar
 
 import numpy as np
 
@@ -19,6 +20,8 @@ from netsim._io import foreign
 from netsim._io.patterns import matching_files
 from netsim._io.record import Record, Request, metres_in, to_packing
 from netsim._io.source import Source
+
+Parsed = TypeVar("Parsed")
 
 
 class Format(Protocol):
@@ -87,7 +90,20 @@ def read(
         length_unit: The file's unit, such as "mm", or its length in metres, where the file does not say.
         periodic: Whether the file's box repeats, once or for each axis, in place of what the file says.
     """
-    request = Request(
+    request = checked_request(columns, radius, frame, length_unit, periodic)
+    source, *others = [Source(file) for file in matching_files(Path(path))]
+    record = _parse_dumps([source, *others], request) if others else _parse(source, request)
+    return packing_of(source, record, request)
+
+
+def checked_request(
+    columns: str | Sequence[str] | None,
+    radius: float | None,
+    frame: int,
+    length_unit: str | float | None,
+    periodic: bool | Sequence[bool] | None,
+) -> Request:
+    return Request(
         columns=_column_names(columns),
         radius=None if radius is None else number("radius", radius, "positive"),
         frame=integer("frame", frame),
@@ -95,11 +111,12 @@ def read(
         unit=None if length_unit is None else metres_in(length_unit),
     )
 
-    source, *others = [Source(file) for file in matching_files(Path(path))]
-    record = _parse_dumps([source, *others], request) if others else _parse(source, request)
 
+def packing_of(source: Source, record: Record, request: Request) -> Packing:
+    """Apply the user's options to a frame of any format."""
+    periodic = request.periodic
     if periodic is not None and record.box is not None:
-        record.box = record.box.replace(periodic=periodic)
+        record = replace(record, box=record.box.replace(periodic=periodic))
     elif np.any(periodic):
         raise source.error(
             "has no box that could be periodic; give one with Packing.replace(box=...), or [particles] box"
@@ -107,21 +124,30 @@ def read(
     return to_packing(source, record, request.radius, request.unit)
 
 
-def _parse(source: Source, request: Request) -> Record:
-    """A file that no format takes is a table, unless it is known to be something else."""
-    from netsim._io import table
+def format_of(source: Source) -> Format | None:
+    """None for a file that no format takes, which is left to `as_table`."""
+    return next((file_format for file_format in _formats() if file_format.matches(source)), None)
 
-    for file_format in _formats():
-        if file_format.matches(source):
-            return file_format.parse(source, request)
+
+def as_table(source: Source, request: Request, parse: Callable[[Source, Request], Parsed]) -> Parsed:
+    """Parse a file as a table, unless it is known to be something else."""
     kind = foreign.by_suffix(source.path.name) if source.is_binary else None
     kind = kind or foreign.by_text("\n".join(source.first_lines))
     if kind is None:
-        return table.parse(source, request)
+        return parse(source, request)
     if request.columns:  # The user may have found a table in it.
         with suppress(ValueError):
-            return table.parse(source, request)
+            return parse(source, request)
     raise source.error(kind.refusal)
+
+
+def _parse(source: Source, request: Request) -> Record:
+    from netsim._io import table
+
+    file_format = format_of(source)
+    if file_format is None:
+        return as_table(source, request, table.parse)
+    return file_format.parse(source, request)
 
 
 def _parse_dumps(sources: list[Source], request: Request) -> Record:

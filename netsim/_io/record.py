@@ -10,6 +10,7 @@ from netsim._base.limits import MAX_PARTICLES
 from netsim._geometry.box import Box
 from netsim._geometry.packing import Packing
 from netsim._io.source import Source
+from netsim._io.type_labels import TypeNumbering
 
 METRES = {
     "m": 1.0,
@@ -34,6 +35,9 @@ class Request:
     frame: int
     periodic: bool | Sequence[bool] | None = None
     unit: float | None = None  # In metres.
+    # What a trajectory adds:
+    numbering: TypeNumbering | None = None  # The types of its earlier frames.
+    is_thorough: bool = True  # Whether to make the checks that cost too much for every frame.
 
 
 @dataclass

@@ -37,6 +37,13 @@ _BINARY = r"\x00(?s:.*)[\x01-\x08]"
 _SEARCHED_FOR_BINARY = 2048  # Characters.
 
 
+class CutShort(ValueError):
+    """A frame stops before its end. At the end of a trajectory that is no error, so the fact is kept apart."""
+
+    path: Path
+    fact: str  # The message without its way out.
+
+
 class Source:
     """A file, plain or compressed, in any common encoding."""
 
@@ -52,6 +59,13 @@ class Source:
         if line is not None:
             where += f", line {line}"
         return ValueError(f"{where}: {message}")
+
+    def cut_short(self, fact: str, way_out: str = "", line: int | None = None) -> CutShort:
+        """The `error` for a frame that stops early. `way_out` follows the fact, with its own punctuation."""
+        error = CutShort(*self.error(fact + way_out, line).args)
+        error.path = self.path
+        error.fact = str(self.error(fact, line))
+        return error
 
     @contextmanager
     def binary(self, member: str = "") -> Iterator[IO[bytes]]:

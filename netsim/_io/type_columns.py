@@ -13,7 +13,7 @@ from netsim._io.record import Columns
 from netsim._io.rows import are_whole
 from netsim._io.source import Source
 from netsim._io.table_names import SKIP, bare
-from netsim._io.type_labels import types_from_labels
+from netsim._io.type_labels import TypeNumbering, types_from_labels
 
 MOST_LIKELY_TYPES = 64  # A column with more values than this is unlikely to tell materials apart.
 
@@ -56,14 +56,16 @@ def may_be_type(name: str) -> bool:
     return _rank(name) is not None or _DOUBTFUL_NAMES.fullmatch(bare(name)) is not None
 
 
-def with_types(source: Source, columns: Columns, labels: Labels, asked: str | None) -> Columns:
+def with_types(
+    source: Source, columns: Columns, labels: Labels, asked: str | None, numbering: TypeNumbering | None = None
+) -> Columns:
     """The columns, with "type" among them if one gives it. `asked` is the name that the user chose, or "_"."""
     offered: dict[str, Floats | Sequence[str]] = {**labels, **columns}
     name = _likeliest(offered) if asked is None else _chosen(source, offered, asked)
 
     result = {("file_type" if key == "type" else key): values for key, values in columns.items()}
     if name is not None:
-        result["type"] = _numbered(source, name, offered.pop(name))
+        result["type"] = _numbered_as_before(source, name, offered.pop(name), numbering)
         if name.lower() in ("type", "types"):
             result.pop("file_type" if name == "type" else name, None)
     if asked is None:
@@ -112,6 +114,34 @@ def _likeliest(offered: Mapping[str, Floats | Sequence[str]]) -> str | None:
 
 def _count_values(values: Floats | Sequence[str]) -> int:
     return len(np.unique(values) if isinstance(values, np.ndarray) else set(values))
+
+
+def _numbered_as_before(
+    source: Source, name: str, values: Floats | Sequence[str], numbering: TypeNumbering | None
+) -> Floats:
+    """The types, with the numbers that any earlier frames gave them."""
+    if numbering is None:
+        return _numbered(source, name, values)
+    is_text = not isinstance(values, np.ndarray)
+    are_types = isinstance(values, np.ndarray) and are_whole(values)
+    origin = f"the {'labels' if is_text else 'numbers'} of {name!r:.40}"
+    numbering.origin = numbering.origin or origin
+    if origin != numbering.origin:
+        raise source.error(
+            f"has its types in {origin}, but earlier frames in {numbering.origin}; choose one column with columns, "
+            f"as in {'type=' + name!r:.60}, and let it hold only labels or only numbers"
+        )
+    if are_types and not numbering.type_by_label:
+        numbering.are_own = True
+        return np.asarray(values)
+    if numbering.are_own:
+        raise source.error(f"has fractions in {name!r:.40}, unlike earlier frames; choose another column as the type")
+    labels = values.tolist() if isinstance(values, np.ndarray) else values
+    if numbering.type_by_label:
+        return numbering.types(labels)
+    types = _numbered(source, name, values)
+    numbering.remember(labels, types)
+    return types
 
 
 def _numbered(source: Source, name: str, values: Floats | Sequence[str]) -> Floats:

@@ -1,20 +1,24 @@
 """XYZ, plain and extended: for each frame, a count, a comment that may hold key=value pairs, then the rows."""
 
+import itertools
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from itertools import dropwhile
-from typing import NamedTuple
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from netsim._base.checks import Floats
 from netsim._io.box_notes import stated_box
-from netsim._io.frames import pick_frame, row_blocks, skip_rows
+from netsim._io.frames import Block, pass_rows, pick_frame
 from netsim._io.named import Arrays, named_columns
 from netsim._io.record import Record, Request, check_count
 from netsim._io.rows import are_whole, parse_rows, to_number, to_numbers, warn_if_cut
+from netsim._io.snapshot import Snapshot
 from netsim._io.source import Source
+from netsim._io.stamps import stamp_in
 from netsim._io.table_units import doubt_of_titles, metres, stated_units
 from netsim._io.type_columns import split_off_type
 from netsim._io.xyz_comment import DIGIT_BY_LOGICAL, LOGICAL, REAL, STRING, Comment, Field
@@ -31,10 +35,12 @@ _POSITION_NAMES = ("pos", "position", "positions")
 class _Frame(NamedTuple):
     rows: int
     comment_line: int
+    comment: str
+    blocks: Iterable[Block]  # Its rows.
 
 
 def matches(source: Source) -> bool:
-    lines = dropwhile(lambda line: not line.strip(), source.first_lines)
+    lines = itertools.dropwhile(lambda line: not line.strip(), source.first_lines)
     count = next(lines, "")
     comment = next(lines, "")
     row = next(lines, "")
@@ -61,11 +67,24 @@ def _is_row_or_header(line: str) -> bool:
 
 
 def parse(source: Source, request: Request) -> Record:
-    frame = pick_frame(source, _frames(source), request.frame)
+    return _record(source, pick_frame(source, _frames(source, keep=False), request.frame), request)
+
+
+def snapshots(source: Source, request: Request) -> Iterator[Snapshot]:
+    for frame in _frames(source, keep=True):
+        if not frame.comment:
+            raise source.cut_short("ends after a frame's number of particles", line=frame.comment_line - 1)
+        load = partial(_record, source, frame, request)
+        yield Snapshot(source, load, stamp_in(frame.comment), frame.comment_line, keeps_order=True)
+
+
+def _record(source: Source, frame: _Frame, request: Request) -> Record:
     if not frame.rows:
         return Record(named_columns(source, request, np.empty((0, 3)), {}))
-    text, first_row = next(row_blocks(source, frame.comment_line, 2)).lines
-    comment = Comment(source, text, frame.comment_line)
+    blocks = iter(frame.blocks)
+    first_block = next(blocks)
+    first_row = first_block.lines[0]
+    comment = Comment(source, frame.comment, frame.comment_line)
 
     fields = comment.fields()
     if fields is None:
@@ -77,7 +96,7 @@ def parse(source: Source, request: Request) -> Record:
         else:
             fields = _plain_fields(width=len(first_row.split()))
 
-    arrays = _read_arrays(source, frame, fields)
+    arrays = _read_arrays(source, itertools.chain([first_block], blocks), first_block.first_line, fields)
     points = _pop_positions(arrays)
     if points is None or points.shape[1] != 3:
         raise comment.error("has no positions; Properties must include pos:R:3")
@@ -94,7 +113,7 @@ def _stated_unit(titles: list[str]) -> float | None:
     return metres(units[0]) if len(units) == 1 and units == stated_units(titles, of_sizes=True) else None
 
 
-def _frames(source: Source) -> Iterator[_Frame]:
+def _frames(source: Source, keep: bool) -> Iterator[_Frame]:
     number = 0
     with source.text() as stream:
         for line in stream:
@@ -107,10 +126,9 @@ def _frames(source: Source) -> Iterator[_Frame]:
                     number,
                 )
             count = check_count(source, int(line), number)
-            stream.readline()  # The comment.
+            comment = stream.readline()
             number += 1
-            skip_rows(source, stream, count, number)
-            yield _Frame(rows=count, comment_line=number)
+            yield _Frame(count, number, comment, pass_rows(source, stream, count, number, keep))
             number += count
 
 
@@ -157,10 +175,32 @@ class _RowCoder:
             elif field.kind == STRING:
                 self.strings.extend(places)
 
-        self.code_by_string: dict[str, str] = {}  # In order of first appearance.
+        self.code_by_string: dict[str, int] = defaultdict(itertools.count().__next__)  # In order of first appearance.
         # The last words of the last two rows, which show a file that is cut short.
         self.previous_end = ""
         self.last_end = ""
+
+    def parse(self, block: Block) -> Floats:
+        table = self._parse_clean(block.lines)
+        if table is None:
+            lines = [self.coded(text, number) for number, text in enumerate(block.lines, block.first_line)]
+            return parse_rows(self.source, lines, block.first_line, self.width)
+        for text in block.lines[-2:]:
+            self.previous_end = self.last_end
+            self.last_end = text.split()[-1]
+        return table
+
+    def _parse_clean(self, lines: list[str]) -> Floats | None:
+        """The rows, if NumPy's C parser takes them as they are."""
+        if len(lines[0].split()) != self.width or '"' in "".join(lines):
+            return None
+        converters: Any = dict.fromkeys(self.strings, self.code_by_string.__getitem__)
+        converters |= dict.fromkeys(self.logicals, lambda word: DIGIT_BY_LOGICAL[word.lower()])
+        try:
+            table = np.loadtxt(lines, ndmin=2, comments=None, converters=converters, encoding="utf-8")
+        except ValueError:
+            return None
+        return table if len(table) == len(lines) else None
 
     def coded(self, text: str, line: int) -> str:
         words = _WORD.findall(text) if '"' in text else text.split()
@@ -170,24 +210,18 @@ class _RowCoder:
             )
         self.previous_end = self.last_end
         self.last_end = words[-1]
-        codes = self.code_by_string
         for place in self.strings:
-            word = words[place]
-            if word not in codes:
-                codes[word] = str(len(codes))
-            words[place] = codes[word]
+            words[place] = str(self.code_by_string[words[place]])
         for place in self.logicals:
             words[place] = DIGIT_BY_LOGICAL.get(words[place].lower(), words[place])
         return " ".join(words)
 
 
-def _read_arrays(source: Source, frame: _Frame, fields: list[Field]) -> Arrays:
-    first_line = frame.comment_line + 1
+def _read_arrays(source: Source, blocks: Iterable[Block], first_line: int, fields: list[Field]) -> Arrays:
     coder = _RowCoder(source, fields)
     tables = []
-    for block in row_blocks(source, first_line, frame.rows):
-        lines = [coder.coded(text, number) for number, text in enumerate(block.lines, block.first_line)]
-        tables.append(parse_rows(source, lines, block.first_line, coder.width))
+    for block in blocks:
+        tables.append(coder.parse(block))
     last_row = block.lines[-1]
     if last_row == last_row.rstrip():
         warn_if_cut(coder.previous_end, coder.last_end)

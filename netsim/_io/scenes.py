@@ -1,0 +1,107 @@
+"""What every export of a run shows: the spheres and their temperatures at each output."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from netsim._base.checks import Floats, unheard
+from netsim._geometry.packing import Packing
+from netsim._results.replay.frames import Frame, Trajectory, among, by_id, frames_of
+from netsim._results.result import Result, spheres_of
+
+
+class Scene(NamedTuple):
+    time: float
+    packing: Packing | None  # None while a replay has no spheres. One at rest is the very same in every scene.
+    temperature: Floats
+
+
+def last_temperatures(packing: Packing, result: Result) -> Floats:
+    """In the packing's order. Those of a replay go by id, and others by row."""
+    if result.motion is None:
+        _check_order(packing, result)
+        return result.final
+    ids = result.motion.last.ids
+    if not among(packing.ids, ids).all():
+        raise ValueError("the packing has spheres that the replay did not end with; give result.motion.last")
+    return result.final[ids.searchsorted(packing.ids)]
+
+
+def _check_order(packing: Packing, result: Result) -> None:
+    run = spheres_of(result)
+    if run is None or np.array_equal(run.ids, packing.ids) or np.array_equal(run.positions, packing.positions):
+        return
+    if np.array_equal(np.sort(run.ids), np.sort(packing.ids)):
+        raise ValueError("the packing has the result's spheres in another order; give the packing that was run")
+
+
+def scenes_of(spheres: Packing | Trajectory, result: Result) -> Iterator[Scene]:
+    """For a run that kept all temperatures, with its packing, or a replay's frames, which are read once more."""
+    if not isinstance(result, Result):
+        raise ValueError(f"result must be what netsim.simulate returns, not {result!r:.60}")
+    if result.motion is not None:
+        if isinstance(spheres, Packing):
+            raise ValueError("the spheres of this result move; give the frames that were replayed, and not one packing")
+        return _of_replay(spheres, result)
+    if not isinstance(spheres, Packing):
+        raise ValueError(f"packing must be a netsim.Packing, not {spheres!r:.60}")
+    temperatures = _all_temperatures(spheres, result)
+    return (Scene(time, spheres, row) for time, row in zip(result.times.tolist(), temperatures, strict=True))
+
+
+def _all_temperatures(packing: Packing, result: Result) -> Floats:
+    """(t, n) in the packing's order."""
+    if len(result.final) != len(packing):
+        raise ValueError(
+            f"the result has {len(result.final):,} particles and the packing {len(packing):,}; "
+            "give the packing that was run"
+        )
+    _check_order(packing, result)
+    if np.array_equal(result.kept, np.arange(len(packing))):
+        return result.temperature
+    kept, columns = np.unique(result.kept, return_index=True)
+    if len(kept) < len(packing):
+        raise ValueError(
+            f'the run kept the temperatures of {len(kept):,} of {len(packing):,} particles; run it with keep="all"'
+        )
+    return result.temperature[:, columns]
+
+
+def _of_replay(trajectory: Trajectory, result: Result) -> Iterator[Scene]:
+    kept, columns = np.unique(result.kept, return_index=True)
+    for (time, packing), row in zip(frames_at_outputs(trajectory, result), result.temperature, strict=True):
+        if packing is None:
+            yield Scene(time, None, np.empty(0))
+            continue
+        known = among(packing.ids, kept)
+        temperature = row[columns[kept.searchsorted(packing.ids[known])]]
+        if not known.all() or np.isnan(temperature).any():
+            raise ValueError(
+                f"the result lacks temperatures of the frame at {time:g} s; give the frames that were replayed, and "
+                'replay them with keep="all"'
+            )
+        yield Scene(time, packing, temperature)
+
+
+def frames_at_outputs(trajectory: Trajectory, result: Result) -> Iterator[tuple[float, Packing | None]]:
+    """Each output's time, and the spheres that served it, in the order of their ids."""
+    assert result.motion is not None
+    last = result.motion.last
+    origin = result.motion.origin
+    frames = frames_of(trajectory)
+
+    def next_frame() -> Frame:
+        with unheard():  # The replay has said it all.
+            frame = next(frames).counted_from(origin)
+        return frame._replace(packing=frame.packing and by_id(frame.packing))
+
+    def is_last(frame: Frame) -> bool:
+        return frame.packing is not None and np.array_equal(frame.packing.positions, last.positions)
+
+    frame = next_frame()
+    for time in result.times.tolist():
+        # A stop may come at the very end of its frame's time.
+        while frame.end <= time and not (frame.end == result.stop_time and is_last(frame)):
+            frame = next_frame()
+        yield time, frame.packing
