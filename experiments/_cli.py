@@ -15,7 +15,7 @@ from experiments._case.particles import load_packing
 from experiments._case.section import Section
 from experiments._case.sweep import parse_sweep
 from experiments._report import collected_warnings, show, surviving_closed_pipes
-from experiments._understood.words import show_understood
+from experiments._understood.words import motion_in_words, show_understood
 from netsim._base.checks import unheard
 from netsim._base.writing import printable, staged
 
@@ -32,6 +32,8 @@ def _run(args: argparse.Namespace, warnings: list[str]) -> None:
     shown = {key: value for key, value in summary.items() if key not in _ANNOUNCED and value is not None}
     if "verdict" in shown:  # There is none for spheres without a conductivity.
         shown["verdict"] = shown["verdict"]["text"]
+    if motion := shown.pop("motion", None):
+        shown |= motion_in_words(motion, summary["not_used"])
     show({**shown, "written to": args.out})
 
 

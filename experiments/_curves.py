@@ -11,10 +11,10 @@ from experiments._case.files import files_of
 from experiments._case.sweep import as_in_a_file, changed, idle_sweeps, parameter_sets, swept_keys
 from experiments._case.usage import Key, unused_keys
 from experiments._folder import OutputFolder
-from experiments._report import collected_warnings, in_words, kind_of_warning, show, show_table
+from experiments._report import collected_warnings, in_words, show, show_table
 from experiments._understood.facts import of_conductivity
 from experiments._understood.words import show_understood
-from netsim._base.checks import warn
+from netsim._base.checks import kind_of_warning, warn
 from netsim._base.progress import progress_bar
 from netsim._base.writing import write_csv
 

@@ -2,7 +2,6 @@
 
 import json
 import os
-import re
 import sys
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
@@ -58,11 +57,6 @@ def collected_warnings(*, shown: bool = True) -> Iterator[list[str]]:
         warnings.simplefilter("always", ModelWarning)
         warnings.showwarning = collect
         yield messages
-
-
-def kind_of_warning(message: str) -> str:
-    """Equal for messages that differ only in their numbers."""
-    return re.sub(r"(?<![\w.])\d[\d.,e+-]*", "", message)  # A digit in a name stays, as in [materials.2].
 
 
 def as_json(facts: Mapping[str, Any]) -> str:

@@ -4,13 +4,17 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 import netsim
 from experiments._case import Case
 from experiments._case.usage import unused_keys
 from experiments._folder import OutputFolder
 from experiments._understood.facts import of_run
+from netsim._base.checks import Floats
 from netsim._base.graphs import label_clusters
 from netsim._base.writing import write_csv
+from netsim._results.replay.rows import AtMost
 
 Announce = Callable[[dict[str, Any] | None, list[str]], None]  # Takes what was understood, and the keys not used.
 _MOST_KEPT = 5e6  # Larger runs keep only the mean, unless an output needs more.
@@ -43,8 +47,10 @@ def _tables(packing: netsim.Packing, result: netsim.Result, folder: Path) -> Non
     )
 
 
-def _keeping(case: Case) -> dict[str, str]:
+def _keeping(case: Case) -> dict[str, Any]:
     whole = [output for output in ("animation", "dump", "paraview") if case._wants(output)]
+    if "keep" not in case._run and case._moves:
+        return {"keep": "all" if whole else AtMost(_MOST_KEPT)}
     if "keep" not in case._run:
         return {"keep": "all" if whole or len(case.times) * len(case.packing) <= _MOST_KEPT else "mean"}
     if whole and case._run["keep"] != "all":
@@ -52,19 +58,22 @@ def _keeping(case: Case) -> dict[str, str]:
     return {}
 
 
-def _extras(case: Case, result: netsim.Result, folder: Path) -> None:
+def _extras(case: Case, last: netsim.Packing, result: netsim.Result, folder: Path) -> None:
     """What the [output] table asks for."""
+    spheres = case._frames if case._moves else case.packing
     if case._wants("plots"):
         save_plot(folder / "history.png", netsim.plot.history, result)
-        save_plot(folder / "particles.png", netsim.plot.particles, case.packing, result)
+        save_plot(folder / "particles.png", netsim.plot.particles, last, result)
     if case._wants("result"):
         result.save(folder / "result.npz")
     if case._wants("paraview"):
-        netsim.write_paraview(folder / "run.pvd", case.packing, result, case.network)
+        netsim.write_paraview(
+            folder / "run.pvd", spheres, result, case._network_of_frame if case._moves else case.network
+        )
     if case._wants("dump"):
-        netsim.write_dump(folder / "run.dump", case.packing, result)
+        netsim.write_dump(folder / "run.dump", spheres, result)
     if case._wants("animation"):
-        netsim.plot.animation(case.packing, result, folder / "run.gif")
+        netsim.plot.animation(spheres, result, folder / "run.gif")
 
 
 def _names(case: Case) -> Iterator[str]:
@@ -72,8 +81,18 @@ def _names(case: Case) -> Iterator[str]:
     yield from ("history.csv", "particles.csv")
     for output in filter(case._wants, _FILES):
         yield from _FILES[output]
-    for step in range(len(case.times) * case._wants("paraview")):
+    outputs = 1 if case._takes_the_frames_times else len(case.times)  # The others are checked once they are written.
+    for step in range(outputs * case._wants("paraview")):
         yield from (f"run_files/{block}_{step:06}.vtu" for block in ("particles", "contacts"))
+
+
+def _not_used(case: Case) -> list[str]:
+    return unused_keys(case._root.values, case._used(transient=True))
+
+
+def _last_of(curve: Floats | None) -> float | None:
+    """None where a replay has no sphere to read."""
+    return None if curve is None or np.isnan(curve[-1]) else float(curve[-1])
 
 
 def run_case(case: Case, out: Path, warnings: list[str], announce: Announce) -> dict[str, Any]:
@@ -84,30 +103,32 @@ def run_case(case: Case, out: Path, warnings: list[str], announce: Announce) -> 
     options = {**case._run_options(), **_keeping(case), "probes": case._probes}
     case._judge(transient=True)
     understood = of_run(case)
-    not_used = unused_keys(case._root.values, case._used(transient=True))
-    announce(understood, not_used)
+    announce(understood, [] if case._moves else _not_used(case))  # A later frame may use more.
 
     result = case.run(**options)
-    network = case.network
+    motion = result.motion
+    last = motion.last if motion else case.packing
+    contacts = netsim.find_contacts(last, case._root.child("contact").get("gap")) if motion else case.contacts
     summary = {
         "understood": understood,
-        "not_used": not_used,
-        "particles": len(network),
-        "contacts": len(case.contacts),
-        "clusters": int(label_clusters(len(network), case.contacts.pairs).max()) + 1,
+        "not_used": _not_used(case),
+        "particles": len(last),
+        "contacts": len(contacts),
+        "clusters": int(label_clusters(len(last), contacts.pairs).max()) + 1,
         "unreached": case._count_unreached(),
         "method": result.method,
         "tol": result.tol,
         "end": float(result.times[-1]),
-        "final_mean": float(result.mean[-1]),
-        "final_probes": {name: float(reading[-1]) for name, reading in result.probes.items()} or None,
-        "final_molten": None if result.molten is None else float(result.molten[-1]),
+        "final_mean": _last_of(result.mean),
+        "final_probes": {name: _last_of(reading) for name, reading in result.probes.items()} or None,
+        "final_molten": _last_of(result.molten),
         "energy_error": result.energy_error,
         "stop_time": result.stop_time,
         "verdict": result.verdict and vars(result.verdict),
+        "motion": motion and {**motion._facts(), "text": str(motion)},
         "warnings": warnings,
     }
     with folder.writing(summary) as scratch:
-        _tables(case.packing, result, scratch)
-        _extras(case, result, scratch)
+        _tables(last, result, scratch)
+        _extras(case, last, result, scratch)
     return summary

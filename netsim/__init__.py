@@ -11,6 +11,7 @@ from netsim._io.forces import read_forces
 from netsim._io.log import read_signal
 from netsim._io.paraview import write_paraview
 from netsim._io.read import read
+from netsim._io.trajectory import read_trajectory
 from netsim._io.write_dump import write_dump
 from netsim._network.baths import Bath, Source
 from netsim._network.build import build_network
@@ -19,7 +20,9 @@ from netsim._network.network import Network
 from netsim._physics.surroundings import Surroundings
 from netsim._physics.walls import Wall
 from netsim._results.conductivity import Conductivity, effective_conductivity
+from netsim._results.motion import Motion
 from netsim._results.relaxation import mean_relaxation_time, relaxation_times, time_to_mean
+from netsim._results.replay.entry import replay
 from netsim._results.result import Result, load_result
 from netsim._results.shell_mean import shell_mean
 from netsim._results.simulate import simulate
@@ -38,6 +41,7 @@ __all__ = [
     "Gas",
     "Material",
     "ModelWarning",
+    "Motion",
     "Network",
     "Packing",
     "Probe",
@@ -60,7 +64,9 @@ __all__ = [
     "read",
     "read_forces",
     "read_signal",
+    "read_trajectory",
     "relaxation_times",
+    "replay",
     "shapes",
     "shell_mean",
     "simulate",

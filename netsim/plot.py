@@ -11,7 +11,8 @@ from netsim._base.checks import Floats, choice, floats, number
 from netsim._base.writing import PathLike, plot_label, staged_file
 from netsim._geometry.drawing import draw_discs
 from netsim._geometry.packing import Packing
-from netsim._io.export_checks import all_temperatures, check_order
+from netsim._io.scenes import Scene, last_temperatures, scenes_of
+from netsim._results.replay.frames import Trajectory
 from netsim._results.result import Result, band_of
 
 if TYPE_CHECKING:
@@ -87,9 +88,7 @@ def particles(
         ax: Where to draw.
         view: "xz", "yz" or "xy"; by default "xz", or the plane of a flat packing.
     """
-    if isinstance(temperature, Result):
-        check_order(packing, temperature)
-    values = temperature.final if isinstance(temperature, Result) else temperature
+    values = last_temperatures(packing, temperature) if isinstance(temperature, Result) else temperature
     if values is not None:
         floats("temperature", np.nan_to_num(values), len(packing))
     axes = axes_or_new(ax)
@@ -130,8 +129,38 @@ def _freeze_layout(figure: Any) -> None:
     figure.set_layout_engine("none")
 
 
+class _Stage:
+    """Shows any of a run's scenes on one pair of axes, with one colour scale for all."""
+
+    def __init__(self, axes: Any, scenes: list[Scene], view: str | None) -> None:
+        self._axes = axes
+        self._scenes = scenes
+        self._view = view
+        packings = list({id(scene.packing): scene.packing for scene in scenes if scene.packing}.values())
+        corners = np.concatenate([packing.bounds for packing in packings])
+        self._bounds = np.array([corners.min(axis=0), corners.max(axis=0)])
+        self._shown = packings[0]
+        self._discs = draw_discs(axes, self._shown, view, self._bounds)
+        extremes = [(scene.temperature.min(), scene.temperature.max()) for scene in scenes if scene.packing]
+        _colour_bar(axes, self._discs.collection, np.array(extremes))
+
+    def show(self, frame: int) -> list[Any]:
+        time, packing, temperature = self._scenes[frame]
+        if packing is not None and packing is not self._shown:
+            earlier = self._discs.collection
+            earlier.remove()
+            self._shown = packing
+            self._discs = draw_discs(self._axes, packing, self._view, self._bounds)
+            self._discs.collection.set_norm(earlier.norm)
+        discs, order = self._discs
+        discs.set_visible(packing is not None)
+        if packing is not None:
+            discs.set_array(temperature[order])
+        return [discs, _show_time(self._axes, time)]
+
+
 def animation(
-    packing: Packing,
+    packing: Packing | Trajectory,
     result: Result,
     path: PathLike | None = None,
     *,
@@ -141,7 +170,7 @@ def animation(
     """The spheres coloured by temperature, with a frame for each output time and one colour scale for all.
 
     Args:
-        packing: The spheres that were run.
+        packing: The spheres that were run, or the frames that were replayed.
         result: A run with `keep="all"`.
         path: Where to save it, whole or not at all: .gif, .apng, .webp or .html, and with ffmpeg .mp4, .mov,
             .mkv, .avi or .webm. Without a path the figure stays open, for `pyplot.show`.
@@ -151,27 +180,20 @@ def animation(
     from matplotlib import pyplot
     from matplotlib.animation import FuncAnimation
 
-    temperatures = all_temperatures(packing, result)
+    scenes = list(scenes_of(packing, result))
     fps = number("fps", fps, "positive")
     milliseconds = 1000 / fps
     writer = None if path is None else _writer(path, fps)
     axes = axes_or_new(None)
     try:
-        discs, order = draw_discs(axes, packing, view)
-
-        def show(frame: int) -> list[Any]:
-            discs.set_array(temperatures[frame, order])
-            title = _show_time(axes, result.times[frame])
-            return [discs, title]
-
+        show = _Stage(axes, scenes, view).show
         show(0)
-        _colour_bar(axes, discs, temperatures)
         _freeze_layout(axes.figure)
         if path is None:
-            return FuncAnimation(axes.figure, show, len(temperatures), interval=milliseconds)
+            return FuncAnimation(axes.figure, show, len(scenes), interval=milliseconds)
         with staged_file(path) as scratch:
             # Made only once the path has proved usable, since an animation that is never drawn warns.
-            movie = FuncAnimation(axes.figure, show, len(temperatures), interval=milliseconds)
+            movie = FuncAnimation(axes.figure, show, len(scenes), interval=milliseconds)
             movie.save(scratch, writer=writer)
     except BaseException:
         pyplot.close(axes.figure)

@@ -15,6 +15,7 @@ from experiments._case.document import read_document
 from experiments._case.heating import load_signal, load_surroundings, per_particle, signals
 from experiments._case.law import load_forces, load_law
 from experiments._case.logs import logs_named
+from experiments._case.moving import first_spheres, load_trajectory, refuse_what_cannot_move
 from experiments._case.particles import load_packing
 from experiments._case.physics import load_materials, load_wall
 from experiments._case.regions import load_bath, load_probes, load_source, with_initial_regions
@@ -25,6 +26,7 @@ from experiments._case.usage import Key
 from netsim._base.checks import Bools, Floats, choice, floats, frozen, integer, number, unheard, warn
 from netsim._base.inputs import inputs_read
 from netsim._base.limits import MAX_OUTPUTS
+from netsim._base.moments import moment
 from netsim._base.writing import PathLike
 from netsim._geometry.geometry import Geometry
 from netsim._network.build import network_of
@@ -33,6 +35,8 @@ from netsim._physics.specification import Specification, particle_materials
 from netsim._physics.walls import checked_growth
 from netsim._results.conductivity import conductivity_of, temperature_of
 from netsim._results.job import checked_job
+from netsim._results.replay.clock import times_of_frames
+from netsim._results.replay.frames import Trajectory
 from netsim._results.resuming import final_on
 
 _TABLES = (
@@ -54,7 +58,8 @@ _TABLES = (
 )
 _OUTPUTS = {"plots": True, "result": True, "paraview": False, "dump": False, "animation": False}
 _SOLVER_KEYS = ("method", "tol", "dt", "keep")
-_RUN_KEYS = ("initial", "resume", "stop", "times", "end", "outputs", "spacing", "start", *_SOLVER_KEYS)
+_TIME_KEYS = ("times", "end", "outputs", "spacing", "start")
+_RUN_KEYS = ("initial", "entering", "resume", "stop", *_TIME_KEYS, *_SOLVER_KEYS)
 _OF_THE_SPHERES = (  # The stages that another seed changes.
     "_cut",
     "packing",
@@ -93,6 +98,9 @@ class Case:
         self._path: Path | None = None  # Of its file, if it has one.
         self._judged = False  # Whether its slips have been reported.
         self._run = self._root.child("run").allow(_RUN_KEYS)
+        self._moves = "frames" in self._root.child("particles")
+        if self._moves:
+            refuse_what_cannot_move(self._root)
         output = self._root.child("output").allow(_OUTPUTS)
         self._checked(lambda: [output.flag(name) for name in _OUTPUTS])
         self._materials = load_materials(self._root)
@@ -133,7 +141,7 @@ class Case:
 
     def _reseeded(self, seed: int | None) -> "Case":
         """The same case with its generator's seed replaced, without reading its other tables again."""
-        _ = self.times  # Worked out once, for all copies.
+        _ = self._end  # The times are worked out once, for all copies.
         other = copy.copy(self)
         other._judged = True  # An ensemble does that once for all its members.
         for stage in _OF_THE_SPHERES:
@@ -166,8 +174,14 @@ class Case:
         vars(self).update(_cut=other._cut, packing=other.packing, contacts=other.contacts, _geometry=other._geometry)
 
     @cached_property
+    def _frames(self) -> Trajectory:
+        return load_trajectory(self._root.child("particles"), self._folder)
+
+    @cached_property
     def _cut(self) -> tuple[netsim.Packing, dict[str, float]]:
         """The spheres, and the positions of the walls that have cut them flat."""
+        if self._moves:
+            return first_spheres(self._root.child("particles"), self._frames), {}
         packing = load_packing(self._root.child("particles"), self._folder)
         positions = {}
         for name, side in self._cut_sides.items():
@@ -177,7 +191,7 @@ class Case:
 
     @cached_property
     def packing(self) -> netsim.Packing:
-        """The spheres."""
+        """The spheres; if they move, those of the first frame that has any."""
         return self._cut[0]
 
     @cached_property
@@ -220,8 +234,10 @@ class Case:
             for name, table in self._root.children("baths").items():
                 stated[f"[baths.{name}] temperature"] = load_signal(table, "temperature", kelvin=True)
         stated["[surroundings] temperature"] = None if around is None else around.temperature
-        end = float(self.times.max(initial=0))
+        end = self._end or 0.0
         temperatures["[run] initial"] = float(self.initial.min()), float(self.initial.max())
+        if self._moves and type(entering := self._run.values.get("entering")) in (int, float):
+            stated["[run] entering"] = entering
         temperatures |= {key: span_of(signal, end) for key, signal in stated.items() if signal is not None}
         return Review(*shared, temperatures, transient, walls, around)
 
@@ -248,10 +264,17 @@ class Case:
         )
 
     @cached_property
-    def network(self) -> netsim.Network:
-        """The thermal network."""
-        sources = [load_source(name, table, self.packing) for name, table in self._root.children("sources").items()]
-        baths = [load_bath(name, table, self.packing) for name, table in self._root.children("baths").items()]
+    def _regions(self) -> tuple[list[Callable[..., netsim.Source]], list[Callable[..., netsim.Bath]]]:
+        """What gives the sources and the baths of a packing."""
+        return (
+            [load_source(name, table) for name, table in self._root.children("sources").items()],
+            [load_bath(name, table) for name, table in self._root.children("baths").items()],
+        )
+
+    def _network_of(self, geometry: Geometry) -> netsim.Network:
+        of_sources, of_baths = self._regions
+        sources = [source(geometry.packing) for source in of_sources]
+        baths = [bath(geometry.packing) for bath in of_baths]
         _, cuts = self._cut
         walls = [
             wall.replace(position=cuts[wall.name]) if wall.name in cuts else wall for wall in self._use(self._walls)
@@ -259,14 +282,31 @@ class Case:
         specification = self._specification(
             walls=tuple(walls), radiation=self._radiation, contact_growth=self._use(self._growth)
         )
-        return network_of(self._geometry, specification, sources, baths, self._use(self._surroundings))
+        return network_of(geometry, specification, sources, baths, self._use(self._surroundings))
+
+    def _network_of_frame(self, packing: netsim.Packing) -> netsim.Network:
+        return self._network_of(
+            Geometry(packing, netsim.find_contacts(packing, self._root.child("contact").get("gap")))
+        )
+
+    @cached_property
+    def network(self) -> netsim.Network:
+        """The thermal network of `packing`."""
+        geometry = self._geometry
+        if not self._moves:
+            return self._network_of(geometry)
+        _ = self._regions
+        with unheard(), moment(examined=False):  # The replay judges the frames.
+            return self._network_of(geometry)
 
     @cached_property
     def _reached(self) -> Bools:
         return self.network.reached()
 
-    def _count_unreached(self) -> int:
-        """How many particles no bath reaches, with a warning if the case has baths."""
+    def _count_unreached(self) -> int | None:
+        """How many particles no bath reaches, with a warning if the case has baths; None if they move."""
+        if self._moves:
+            return None
         network = self.network
         unreached = int((~self._reached).sum())
         if network.baths and unreached:
@@ -279,6 +319,8 @@ class Case:
 
     def conductivity(self, axis: str = "z", area: float | None = None) -> netsim.Conductivity:
         """The packing's effective conductivity. The walls, the heating and [run] play no part."""
+        if self._moves:
+            raise ValueError("a conductivity is that of spheres at rest; in [particles], replace frames with one frame")
         self._judge(transient=False)
         specification = self._steady_specification
         solids = [*particle_materials(self.packing, self._materials).materials, *shell_materials(self._law)]
@@ -300,9 +342,21 @@ class Case:
         with self._run.blamed():
             return None if path is None else netsim.load_result(path)
 
+    @property
+    def _takes_the_frames_times(self) -> bool:
+        return self._moves and not any(key in self._run for key in _TIME_KEYS)
+
+    @property
+    def _end(self) -> float | None:
+        """In s; None if only reading all the frames would tell."""
+        return None if self._takes_the_frames_times else float(self.times.max(initial=0))
+
     @cached_property
     def times(self) -> Floats:
         """The output times in s."""
+        if self._takes_the_frames_times:
+            with unheard():
+                return times_of_frames(self._frames, self._resumed)
         run = self._run
         with run.blamed():
             if run.one_of("times", "end") == "times":
@@ -323,6 +377,8 @@ class Case:
         """(n,) temperatures in K at t = 0, or at the end of the run that is resumed."""
         packing = self.packing
         with self._run.blamed():
+            if self._resumed and self._moves:  # Other spheres may be there by then.
+                return self._resumed.final
             if self._resumed:
                 with unheard():  # The run itself says if these look like other spheres.
                     given: Any = final_on(self._resumed, packing)
@@ -334,24 +390,49 @@ class Case:
         return frozen(with_initial_regions(self._root, initial, packing))
 
     def _run_options(self) -> dict[str, Any]:
-        return {**self._run.pick(_SOLVER_KEYS), "stop": self._stop, "probes": self._probes or None}
+        keys = [*_SOLVER_KEYS, "entering"] if self._moves else _SOLVER_KEYS
+        return {**self._run.pick(keys), "stop": self._stop, "probes": self._probes or None}
 
     def run(self, **options: Any) -> netsim.Result:
-        """Simulate the case. Keyword arguments go to `netsim.simulate`, over the file's."""
+        """Simulate the case. Keyword arguments go to `netsim.simulate` or `netsim.replay`, over the file's."""
         if "sweep" in self._root:
             warn("a single run leaves out [sweep]; run it with 'netsim ensemble'")
-        _ = self.times  # Its faults are the quickest to find.
+        _ = self._end  # Its faults are the quickest to find.
         self._judge(transient=True)
+        if self._moves:
+            return dataclasses.replace(self._replay(**self._run_options() | options), case=self._text)
         initial, network = self._resumed or self.initial, self.network
         options = {"times": self.times, **self._run_options(), **options}
         with self._run.blamed():
             result = netsim.simulate(network, initial, **options)
         return dataclasses.replace(result, case=self._text)
 
+    def _replay(self, **options: Any) -> netsim.Result:
+        types: set[int] = set()
+
+        def build(packing: netsim.Packing) -> netsim.Network:
+            types.update(np.unique(packing.types).tolist())
+            return self._network_of_frame(packing)
+
+        if not self._takes_the_frames_times:
+            options.setdefault("times", self.times)
+        _ = self.network  # Its faults are the quickest to find.
+        # A number or a column also serves the spheres that enter.
+        initial = self._resumed or (self.initial if "initial" in self._root else self._run["initial"])
+        if type(entering := options.get("entering")) in (int, float):
+            with self._run.blamed():
+                number("entering (in kelvin)", entering, "non-negative")
+        result = netsim.replay(self._frames, build, initial, **options)
+        with self._usage.aside():
+            self._review(transient=True).warn_of_absent_types(sorted(types))
+        return result
+
     def _mean_run(self) -> netsim.Result:
         """What an ensemble needs of a member: its mean at all the times, without a stop or a verdict."""
         from netsim._results.integrate import integrate
 
+        if self._moves:
+            return self._replay(**self._run_options() | {"keep": "mean", "stop": None, "probes": None}, progress=False)
         times, initial, network = self.times, self._resumed or self.initial, self.network
         with self._run.blamed():
             options: dict[str, Any] = self._run.pick(_SOLVER_KEYS) | {"keep": "mean"}

@@ -11,8 +11,9 @@ from experiments._case.section import Section, signature
 from experiments._case.slips import warn_of_box
 from netsim._base.checks import choice, integer
 
-_READ_KEYS = ("columns", "radius", "frame", "length_unit", "periodic")
-_FILE_KEYS = ("file", "generator", "box", "crop", *_READ_KEYS)
+READ_KEYS = ("columns", "radius", "frame", "length_unit", "periodic")
+_OF_FRAMES = ("timestep", "by_row")
+FILE_KEYS = ("file", "generator", "box", "crop", "frames", *READ_KEYS, *_OF_FRAMES)
 
 
 @cache
@@ -32,10 +33,10 @@ def first_seed(section: Section) -> int | None:
         return integer("seed", section.get("seed", parameters["seed"].default), 0) if "seed" in parameters else None
 
 
-def _refuse_generators_keys(section: Section) -> None:
+def refuse_generators_keys(section: Section) -> None:
     for key in section.values:
         takers = [name for name, make in generators().items() if key in signature(make).parameters]
-        if takers and key not in _FILE_KEYS:
+        if takers and key not in FILE_KEYS:
             way_out = "remove it, or replace file with" if "file" in section else "add"
             raise section.error(f"{key} goes with generator; {way_out} generator = one of {', '.join(takers)}")
 
@@ -47,13 +48,17 @@ def load_packing(section: Section, folder: Path) -> netsim.Packing:
 
 def _whole_packing(section: Section, folder: Path) -> netsim.Packing:
     if "generator" not in section:
-        _refuse_generators_keys(section)
-        section.allow(_FILE_KEYS)
+        refuse_generators_keys(section)
+        section.allow(FILE_KEYS)
+        if idle := section.pick(_OF_FRAMES):
+            raise section.error(
+                f'{next(iter(idle))} goes with frames; add frames = "all" to replay the file, or remove it'
+            )
     with section.blamed():
         if section.one_of("file", "generator") == "generator":
             name = choice("generator", section["generator"], generators())
             return section.call(generators()[name], also=["generator", "crop"])
-        options = section.pick(_READ_KEYS)
+        options = section.pick(READ_KEYS)
         if "box" not in section:
             return netsim.read(folder / section.text("file"), **options)
         box = netsim.Box(section["box"], periodic=options.pop("periodic", True))

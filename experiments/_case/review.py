@@ -95,7 +95,8 @@ class Review:
 
     def warn_of_slips(self, swept: Collection[str] = ()) -> None:
         """Warn of materials that no sphere has, and of values in the wrong unit. `swept` are dotted keys."""
-        self._warn_of_absent_types()
+        if "frames" not in self.tables["particles"]:  # Other types may enter, so a replay is judged at its end.
+            self.warn_of_absent_types(np.unique(self.packing.types).tolist())
         if self.transient:
             warn_of_melting_points(self.temperatures, self._of_spheres)
         radius = float(self.packing.radii.mean())
@@ -127,10 +128,9 @@ class Review:
                 "you give; add the reference_pressure at which it holds, such as 101325"
             )
 
-    def _warn_of_absent_types(self) -> None:
+    def warn_of_absent_types(self, types: list[int]) -> None:
         if isinstance(self.materials, netsim.Material):
             return
-        types = np.unique(self.packing.types).tolist()
         if absent := [f"[materials.{kind}]" for kind in self.materials if kind not in types]:
             others = f", and its other columns are {', '.join(self.packing.columns)}" if self.packing.columns else ""
             warn(

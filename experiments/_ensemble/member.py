@@ -39,7 +39,7 @@ def _slowest(network: netsim.Network) -> float | None:
 
 
 def _measures(case: Case, descriptors: str) -> Iterator[tuple[str, Callable[[], Any]]]:
-    if descriptors == "none":
+    if descriptors == "none" or case._moves:  # Those of one frame would mislead.
         return
     yield "description", lambda: deposits.describe(case.packing, contacts=case.contacts)
     if descriptors == "all":

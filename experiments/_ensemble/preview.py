@@ -11,9 +11,9 @@ from experiments._case.sweep import idle_sweeps
 from experiments._case.usage import Key, unused_keys
 from experiments._ensemble.plan import Plan, Variant
 from experiments._ensemble.result import member_name
-from experiments._report import collected_warnings, kind_of_warning
+from experiments._report import collected_warnings
 from experiments._understood.facts import of_run
-from netsim._base.checks import unheard, warn
+from netsim._base.checks import kind_of_warning, unheard, warn
 
 
 class Preview(NamedTuple):

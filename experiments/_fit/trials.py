@@ -104,15 +104,14 @@ class Trials:
         return case
 
     def curves(self, x: Floats) -> dict[str, Floats]:
-        """Only the probed spheres are kept, which costs far less than reading all at every time."""
         case = self.case_at(x)
-        probes = {name: probed(name, probe, case.packing) for name, probe in case._probes.items()}
-        kept = np.unique(np.concatenate([np.empty(0, int), *(spheres for spheres, _ in probes.values())]))
-        result = case.run(times=self._times, keep=kept, probes=None, progress=False)
-        curves = {
-            name: result.temperature[:, kept.searchsorted(at)] @ weights for name, (at, weights) in probes.items()
-        }
-        curves[MEAN] = result.mean
+        curves = _replayed_curves(case, self._times) if case._moves else _curves_at_rest(case, self._times)
+        for name in self.measured.curves:
+            if (absent := np.isnan(curves[name])).any():
+                raise ValueError(
+                    f"{name!r:.40} has no sphere to read at {self._times[absent][0]:g} s; give a probe a wider radius, "
+                    "or leave those times out of the data"
+                )
         return {name: curves[name][self._rows] for name in self.measured.curves}
 
     def residuals(self, curves: Mapping[str, Floats]) -> Floats:
@@ -120,8 +119,21 @@ class Trials:
         return (np.concatenate(list(curves.values())) - self._readings)[self.known]
 
 
+def _curves_at_rest(case: Case, times: Floats) -> dict[str, Floats]:
+    """Only the probed spheres are kept, which costs far less than reading all at every time."""
+    probes = {name: probed(name, probe, case.packing) for name, probe in case._probes.items()}
+    kept = np.unique(np.concatenate([np.empty(0, int), *(spheres for spheres, _ in probes.values())]))
+    result = case.run(times=times, keep=kept, probes=None, progress=False)
+    curves = {name: result.temperature[:, kept.searchsorted(at)] @ weights for name, (at, weights) in probes.items()}
+    return curves | {MEAN: result.mean}
+
+
+def _replayed_curves(case: Case, times: Floats) -> dict[str, Floats]:
+    result = case.run(times=times, keep="mean", progress=False)
+    return {**result.probes, MEAN: result.mean}
+
+
 def _run_at(run: Mapping[str, Any], end: float) -> dict[str, Any]:
     """The [run] table of a trial, whose times are the data's."""
-    return {key: value for key, value in run.items() if key in ("initial", "resume", "method", "tol", "dt")} | {
-        "end": end
-    }
+    kept = ("initial", "entering", "resume", "method", "tol", "dt")
+    return {key: value for key, value in run.items() if key in kept} | {"end": end}

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import nullcontext
 from itertools import pairwise
 from typing import Any
 
@@ -13,6 +14,7 @@ from experiments._case.review import Review
 from experiments._case.usage import OF_STORED_HEAT
 from experiments._understood.time_scale import time_scales
 from netsim._base.checks import Floats, unheard
+from netsim._base.moments import moment
 from netsim._geometry.box import AXES, periodic_axes
 from netsim._geometry.outline import filled_section, has_round_end
 from netsim._geometry.regions import from_point, probed
@@ -177,14 +179,15 @@ def of_run(case: Case) -> Facts:
     network = case.network
     assert network._origin is not None
     assembly = network._origin.assembly
-    with case._usage.aside(), unheard():
+    with case._usage.aside(), unheard(), moment(examined=False) if case._moves else nullcontext():
         review = case._review(transient=True)
         spans = [span for key, span in review.temperatures.items() if not key.startswith("[contact]")]
         typical = float(np.min(spans) + np.max(spans)) / 2
-        end = float(case.times.max(initial=0))
+        end = case._end
         named = case._root.child("sources")
         return {
             **_shared(case, review, gas_of(assembly.specification.law)),
+            "moves": case._moves,
             "walls": {wall.given.name: _wall(wall, assembly.walls, review) for wall in assembly.walls},
             "surroundings": _surroundings(review, network),
             "sources": {source.name: _source(source) for source in network.sources if source.name in named},
@@ -195,7 +198,7 @@ def of_run(case: Case) -> Facts:
             "initial": review.temperatures["[run] initial"],
             "start": float(case._resumed.times[-1]) if case._resumed else 0.0,
             "end": end,
-            "time_scale": time_scales(network, case._reached, typical, end),
+            "time_scale": time_scales(network, case._reached, typical, end or 0.0),
         }
 
 

@@ -135,6 +135,8 @@ def _time_scale(scale: Facts) -> str:
 def _lines(facts: Facts) -> Iterator[tuple[str, str]]:
     if "example" in facts:
         yield "shown for", facts["example"]
+    if facts.get("moves"):
+        yield "moving", "the lines below show the first frame that has spheres"
     yield "spheres", _spheres(facts)
     if len(facts["types"]) > 1:
         yield "types", _types(facts)
@@ -162,8 +164,24 @@ def _lines(facts: Facts) -> Iterator[tuple[str, str]]:
     for name, probe in facts["probes"].items():
         centre = ", ".join(_amounts([coordinate], _LENGTHS) for coordinate in probe["centre"])
         yield f"probe {in_words(name)}", f"reads {_count(probe['spheres'])}, centred at ({centre})"
-    yield "run", f"from {_kelvin(facts['initial'])}, for t = {_amounts([facts['start'], facts['end']], _TIMES)}"
+    span = (
+        "through all the frames"
+        if facts["end"] is None
+        else f"for t = {_amounts([facts['start'], facts['end']], _TIMES)}"
+    )
+    yield "run", f"from {_kelvin(facts['initial'])}, {span}"
     yield "time scale", _time_scale(facts["time_scale"])
+
+
+def motion_in_words(motion: Facts, not_used: Sequence[str]) -> dict[str, str]:
+    """What only the end of a replay shows."""
+    heat = f"{motion['heat_stored']:.5g} J stored, {motion['heat_supplied']:.5g} J supplied"
+    lines = {"motion": motion["text"], "heat": heat}
+    if motion["heat_carried_in"] or motion["heat_carried_out"]:
+        lines["heat"] += f", {motion['heat_carried_in']:.5g} J carried in and {motion['heat_carried_out']:.5g} J out"
+    if motion["entered"] or motion["left"]:
+        lines["exchange"] = f"{_count(motion['entered'])} entered, and {motion['left']:,} left"
+    return lines | ({"not used": ", ".join(not_used)} if not_used else {})
 
 
 def show_understood(facts: Facts | None, not_used: Sequence[str] = ()) -> None:

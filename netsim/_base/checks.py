@@ -2,6 +2,7 @@
 
 import difflib
 import numbers
+import re
 import sys
 import warnings
 from collections.abc import Iterable, Iterator
@@ -46,6 +47,11 @@ def unheard() -> Iterator[list[str]]:
         yield withheld
     finally:
         _WITHHELD.reset(token)
+
+
+def kind_of_warning(message: str) -> str:
+    """Equal for messages that differ only in their numbers."""
+    return re.sub(r"(?<![\w.])\d[\d.,e+-]*", "", message)  # A digit in a name stays, as in [materials.2].
 
 
 def frozen(array: NDArray[Any]) -> NDArray[Any]:

@@ -11,8 +11,11 @@ _BAR_FORMAT = "{desc}: {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
 
 
 @contextmanager
-def progress_bar(label: str, shown: bool | None) -> Iterator[Callable[[float], None]]:
-    """Yield a function that takes the share done. With `shown=None` the bar appears only on a terminal."""
+def progress_bar(label: str, shown: bool | None, unit: str | None = None) -> Iterator[Callable[[float], None]]:
+    """Yield a function that takes the share done, or with a `unit` the count, where the total is not known.
+
+    With `shown=None` the bar appears only on a terminal.
+    """
     if shown is None:
         shown = sys.stderr is not None and sys.stderr.isatty()
     began = time.monotonic()
@@ -22,11 +25,12 @@ def progress_bar(label: str, shown: bool | None) -> Iterator[Callable[[float], N
         nonlocal bar
         if not shown:
             return
-        share = min(share, 1)
+        share = share if unit else min(share, 1)
         if bar is None and time.monotonic() - began > _PATIENCE:
             from tqdm import tqdm
 
-            bar = tqdm(desc=label, total=1.0, initial=share, bar_format=_BAR_FORMAT, leave=False)
+            style: dict[str, Any] = {"unit": unit} if unit else {"total": 1.0, "bar_format": _BAR_FORMAT}
+            bar = tqdm(desc=label, initial=share, leave=False, **style)
         if bar is not None:
             bar.update(share - bar.n)  # tqdm takes the increase.
 

@@ -52,12 +52,12 @@ _MARGIN = 0.02
 _LEAST_HALF_WIDTH = 0.12  # A chain would otherwise be drawn in a sliver.
 
 
-def draw_discs(axes: Any, packing: Spheres, view: str | None) -> Discs:
-    """Draw the spheres to scale, the far ones first."""
+def draw_discs(axes: Any, packing: Spheres, view: str | None, bounds: Floats | None = None) -> Discs:
+    """Draw the spheres to scale, the far ones first. `bounds` are those of all the frames of a motion."""
     from matplotlib.collections import EllipseCollection
 
-    low, high = packing.bounds
-    extent = high - low
+    bounds = packing.bounds if bounds is None else bounds
+    extent = bounds[1] - bounds[0]
     if view is None:
         view = _default_view(extent)
     directions = _VIEWS[choice("view", view, _VIEWS)]
@@ -80,7 +80,7 @@ def draw_discs(axes: Any, packing: Spheres, view: str | None) -> Discs:
         rasterized=len(order) > _MOST_VECTOR_DISCS,
     )
     axes.add_collection(collection)
-    _set_up_axes(axes, packing, directions, unit)
+    _set_up_axes(axes, bounds, directions, unit)
     return Discs(collection, order)
 
 
@@ -121,8 +121,8 @@ def _far_to_near(packing: Spheres, view: _View) -> Ints:
     return order[np.sort(visible)]
 
 
-def _set_up_axes(axes: Any, packing: Spheres, view: _View, unit: _Unit) -> None:
-    low, high = packing.bounds
+def _set_up_axes(axes: Any, bounds: Floats, view: _View, unit: _Unit) -> None:
+    low, high = bounds
     extent = high - low
     half_width = extent / 2 + _MARGIN * extent.max()
     half_width = np.maximum(half_width, _LEAST_HALF_WIDTH * extent.max()) / unit.metres

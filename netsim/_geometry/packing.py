@@ -102,9 +102,12 @@ class Packing(Value):
         if not index.size:
             raise ValueError("no sphere is chosen, and a packing needs at least one")
         positions, box = cropped(whole, index, opened)
+        return self._rows(index, positions=positions, box=box)
+
+    def _rows(self, index: Ints, **changes: Any) -> "Packing":
+        """These spheres, as they are and in the same box, but for any changes."""
         return self.replace(
-            positions=positions,
-            box=box,
+            **{"positions": self.positions[index], **changes},
             radii=self.radii[index],
             ids=self.ids[index],
             types=self.types[index],

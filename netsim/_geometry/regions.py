@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from netsim._base.checks import Bools, Floats, Ints, choice, flag, floats, integers, number
+from netsim._base.moments import refuse_at_rest
 from netsim._base.value import Value
 from netsim._geometry.box import AXES, Spheres
 
@@ -104,7 +105,7 @@ class Region(Value):
         return np.flatnonzero(cut).tolist(), positions
 
     def mask(self, packing: TypedSpheres) -> Bools:
-        """(n,) whether each sphere is chosen. A region that chooses none is an error."""
+        """(n,) whether each sphere is chosen. A region that chooses none is an error, but not within a replay."""
         chosen = np.ones(len(packing), bool)
         if self.low is not None:
             chosen &= (packing.positions >= self.low).all(axis=1)
@@ -116,12 +117,12 @@ class Region(Value):
             if wanted is None:
                 continue
             if (absent := np.setdiff1d(wanted, known)).size:
-                raise ValueError(
+                refuse_at_rest(
                     f"{name} holds {absent[0]}, which no particle has; theirs run from {known.min()} to {known.max()}"
                 )
             chosen &= np.isin(known, wanted)
         if not (chosen := chosen != self.outside).any():
-            raise ValueError(
+            refuse_at_rest(
                 "the region holds no particle; one must meet all its conditions, "
                 f"and the packing reaches in {_extent_of(packing)} m"
             )
@@ -151,22 +152,23 @@ class Probe(Value):
 
 
 def probed(name: str, probe: Probe, spheres: Spheres) -> tuple[Ints, Floats]:
-    """The spheres that a probe reads, and their weights."""
+    """The spheres that a probe reads, and their weights. In a frame of a replay there may be none."""
     distance = np.linalg.norm(from_point(spheres, probe.position), axis=1)
     gap = distance - spheres.radii
     nearest = int(gap.argmin())
     widest = _WIDEST_PORE * max(spheres.radii[nearest], spheres.radii.mean())
     in_reach = gap[nearest] <= widest or distance.min() <= (probe.radius or 0)
     if not in_reach or _beyond_one_period(probe, spheres):
-        raise ValueError(
+        refuse_at_rest(
             f"probe {name!r} at {list(probe.position)} is outside the packing, which reaches in "
             f"{_extent_of(spheres)}; give its position in m, or in a hole a radius that reaches the spheres"
         )
+        return np.empty(0, np.int64), np.empty(0)
     if probe.radius is None:
         return np.array([nearest]), np.ones(1)
     within = np.flatnonzero(distance <= probe.radius)
     if not within.size:
-        raise ValueError(
+        refuse_at_rest(
             f"probe {name!r} has no sphere's centre within its radius of {probe.radius:g} m, and the nearest is "
             f"{distance.min():.3g} m away; widen the radius, or remove it to read the nearest sphere"
         )

@@ -148,11 +148,33 @@ def _pooled(scene: "Scene", tally: _Tally) -> tuple[Ints, Floats, Floats]:
 
 
 def find_views(packing: Packing, walls: Sequence[Surface] = (), absorptivity: ArrayLike = 1.0) -> Views:
-    """Follow rays until they are absorbed. `absorptivity` is that of the spheres and then the walls, or one for all."""
+    """Follow rays until they are absorbed. `absorptivity` is that of the spheres and then the walls, or one for all.
+
+    Each sphere's rays go by the rank of its id, so that the order of the rows changes nothing.
+    """
+    count = len(packing)
+    absorbed = np.broadcast_to(np.asarray(absorptivity, float), count + len(walls))
+    if (np.diff(packing.ids) > 0).all():
+        return _traced(packing, walls, absorbed)
+    order = np.argsort(packing.ids)
+    views = _traced(packing._rows(order), walls, np.append(absorbed[order], absorbed[count:]))
+    rank = np.argsort(order)
+    pairs = order[views.pairs]
+    return Views(
+        surroundings=views.surroundings[rank],
+        walls=views.walls[:, rank],
+        clear=views.clear[rank],
+        pairs=np.sort(pairs, axis=1),
+        vectors=np.where(pairs[:, :1] > pairs[:, 1:], -views.vectors, views.vectors),
+        exchange=views.exchange,
+        moments=views.moments[:, rank],
+    )
+
+
+def _traced(packing: Packing, walls: Sequence[Surface], absorbed: Floats) -> Views:
     from netsim._geometry.views_trace import ESCAPED, FIRST_WALL
 
     count = len(packing)
-    absorbed = np.broadcast_to(np.asarray(absorptivity, float), count + len(walls))
     thinning = min(absorbed[:count].mean() / _SHINY, 1)
     each = int(max(thinning * max(_BUDGET // count, _FEWEST), _FEWEST_SHINY))
     rays = _rays(min(each, _MOST))

@@ -7,14 +7,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netsim._base.checks import Floats, Ints
+from netsim._base.checks import Floats, Ints, unheard
+from netsim._base.moments import moment
 from netsim._base.writing import PathLike, staged
 from netsim._geometry.box import Box
 from netsim._geometry.contacts import lengths
 from netsim._geometry.packing import Packing
-from netsim._io.export_checks import all_temperatures
+from netsim._io.scenes import scenes_of
 from netsim._io.vtk_write import SeriesIndex, write_grid
 from netsim._network.network import Network, checked_network
+from netsim._results.replay.frames import Trajectory
+from netsim._results.replay.networks import Build
 from netsim._results.result import Result
 
 _BLOCKS = ("particles", "contacts")
@@ -77,7 +80,23 @@ def _edge_lines(packing: Packing, network: Network) -> _EdgeLines:
     )
 
 
-def write_paraview(path: PathLike, packing: Packing, result: Result, network: Network | None = None) -> None:
+def _network_of(packing: Packing, given: Network | Build | None) -> Network | None:
+    """None if there are no edges, since not every reader accepts a grid without cells."""
+    if given is None:
+        return None
+    with unheard(), moment(examined=False):  # The replay has said it all.
+        network = checked_network(given(packing) if callable(given) else given)
+    if len(network) != len(packing):
+        raise ValueError(
+            f"the network has {len(network):,} particles and the packing {len(packing):,}; "
+            "give the network that was run"
+        )
+    return network if len(network.edges) else None
+
+
+def write_paraview(
+    path: PathLike, packing: Packing | Trajectory, result: Result, network: Network | Build | None = None
+) -> None:
     """Write a run as a ParaView time series, whole or not at all.
 
     The block "particles" has points with `temperature`, `radius`, `id` and `type`. The block "contacts" has a line
@@ -86,48 +105,47 @@ def write_paraview(path: PathLike, packing: Packing, result: Result, network: Ne
 
     Args:
         path: A name such as "run.pvd". The frames go into the folder "run_files" beside it.
-        packing: The spheres that were run.
+        packing: The spheres that were run, or the frames that were replayed.
         result: A run with `keep="all"`.
-        network: The network that was run, to write the contacts too.
+        network: The network that was run, or a replay's `build`, to write the contacts too.
     """
-    temperatures = all_temperatures(packing, result)
+    scenes = scenes_of(packing, result)
     target = Path(path)
     if target.suffix.lower() != ".pvd" or not target.name.isprintable():
         raise ValueError(f"ParaView needs a printable name that ends in .pvd, such as 'run.pvd', not {str(path)!r}")
-    if network is not None and len(checked_network(network)) != len(packing):
-        raise ValueError(
-            f"the network has {len(network):,} particles and the packing {len(packing):,}; "
-            "give the network that was run"
-        )
-    lines = None
-    if network is not None and len(network.edges):  # Not every reader accepts a grid without cells.
-        lines = _edge_lines(packing, network)
+    if result.motion is not None and isinstance(network, Network):
+        raise ValueError("each frame of a replay has its own network; give the function that built them")
     folder = target.parent / f"{target.stem}_files"
     if folder.exists() and not folder.is_dir():
         raise ValueError(f"{str(folder)!r} is a file, where the frames' folder belongs; move it, or use another name")
 
-    vertices = np.arange(len(packing))[:, None]
     index = SeriesIndex(_BLOCKS)
+    shown = None  # The spheres of the last frame, whose edges serve again while they lie still.
     with staged(target.parent) as scratch:
         (scratch / folder.name).mkdir()
-        frames = zip(result.times.tolist(), temperatures, strict=True)
-        for step, (time, temperature) in enumerate(frames):
+        for step, (time, spheres, temperature) in enumerate(scenes):
+            if spheres is None:
+                continue
+            if spheres is not shown:
+                shown = spheres
+                edges = _network_of(spheres, network)
+                lines = None if edges is None else _edge_lines(spheres, edges)
             file = f"{folder.name}/particles_{step:06}.vtu"
             point_data = {
                 "temperature": temperature,
-                "radius": packing.radii,
-                "id": packing.ids,
-                "type": packing.types,
+                "radius": spheres.radii,
+                "id": spheres.ids,
+                "type": spheres.types,
             }
-            write_grid(scratch / file, packing.positions, vertices, point_data, {})
+            write_grid(scratch / file, spheres.positions, np.arange(len(spheres))[:, None], point_data, {})
             index.add("particles", time, file)
 
-            if network is not None and lines is not None:
+            if edges is not None and lines is not None:
                 file = f"{folder.name}/contacts_{step:06}.vtu"
                 point_data = {"temperature": temperature[lines.particles]}
                 cell_data = {
-                    "heat_flow": network.edge_flows(temperature, time),
-                    "conductance": network.conductance,
+                    "heat_flow": edges.edge_flows(temperature, time),
+                    "conductance": edges.conductance,
                 }
                 write_grid(scratch / file, lines.points, lines.cells, point_data, cell_data)
                 index.add("contacts", time, file)

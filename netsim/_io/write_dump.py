@@ -6,8 +6,9 @@ from netsim._base.checks import Floats, Ints
 from netsim._base.writing import PathLike, staged_file
 from netsim._geometry.box import Box
 from netsim._geometry.packing import Packing
-from netsim._io.export_checks import all_temperatures
 from netsim._io.lammps_common import GENERAL_TRICLINIC, ORTHOGONAL, RESTRICTED_TRICLINIC, overhang
+from netsim._io.scenes import scenes_of
+from netsim._results.replay.frames import Trajectory
 from netsim._results.result import Result
 
 
@@ -45,7 +46,7 @@ def _box_item(packing: Packing) -> str:
     return "\n".join([title, *rows]) + "\n"
 
 
-def write_dump(path: PathLike, packing: Packing, result: Result) -> None:
+def write_dump(path: PathLike, packing: Packing | Trajectory, result: Result) -> None:
     """Write a run as a LAMMPS text dump in SI units, with one frame for each output time.
 
     The columns are `id type x y z radius c_temperature`, at full precision. A frame's timestep is its number,
@@ -54,23 +55,26 @@ def write_dump(path: PathLike, packing: Packing, result: Result) -> None:
 
     Args:
         path: The file, which is written whole or not at all.
-        packing: The spheres that were run.
+        packing: The spheres that were run, or the frames that were replayed. An output without spheres is left out.
         result: A run with `keep="all"`.
     """
-    temperatures = all_temperatures(packing, result)
-    # Only the time and the temperatures change from frame to frame.
-    header = f"ITEM: NUMBER OF ATOMS\n{len(packing)}\n"
-    header += _box_item(packing)
-    header += "ITEM: ATOMS id type x y z radius c_temperature\n"
-    ids = packing.ids + max(1 - packing.ids.min(), 0)
-    spheres = _as_text(ids, packing.types, *packing.positions.T, packing.radii)
-
+    scenes = scenes_of(packing, result)
+    ids = packing.ids if isinstance(packing, Packing) else result.kept
+    raised_by = 1 - ids.min(initial=1)
+    written = None  # The spheres of the last frame, whose text serves again while they lie still.
     with staged_file(path) as scratch, scratch.open("w", encoding="ascii", newline="\n") as stream:
         stream.write("ITEM: UNITS\nsi\n")
-        frames = zip(result.times.tolist(), temperatures, strict=True)
-        for step, (time, temperature) in enumerate(frames):
+        for step, (time, spheres, temperature) in enumerate(scenes):
+            if spheres is None:
+                continue
+            if spheres is not written:
+                written = spheres
+                header = f"ITEM: NUMBER OF ATOMS\n{len(spheres)}\n"
+                header += _box_item(spheres)
+                header += "ITEM: ATOMS id type x y z radius c_temperature\n"
+                texts = _as_text(spheres.ids + raised_by, spheres.types, *spheres.positions.T, spheres.radii)
             stream.write(f"ITEM: TIME\n{time!r}\n")
             stream.write(f"ITEM: TIMESTEP\n{step}\n")
             stream.write(header)
-            rows = zip(spheres, temperature.tolist(), strict=True)
-            stream.writelines(f"{sphere} {value!r}\n" for sphere, value in rows)
+            rows = zip(texts, temperature.tolist(), strict=True)
+            stream.writelines(f"{text} {value!r}\n" for text, value in rows)

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from netsim._base.checks import members_of, warn
+from netsim._base.moments import in_motion, warn_in_passing
 from netsim._base.protocols import Function
 from netsim._geometry.contacts import Contacts
 from netsim._geometry.geometry import Geometry
@@ -152,13 +153,16 @@ def _flux_source(wall: PlacedWall, assembly: Assembly) -> Source:
     given = wall.given
     assert given.heat_flux is not None
     nodes = np.flatnonzero(wall.touching)
+    if not nodes.size and in_motion():
+        warn(f"{wall.label} touches no sphere, so its heat_flux is lost; check its position")
+        return Source(given.name, nodes, 0.0, given.heat_flux)
     if not nodes.size:
         raise ValueError(f"{wall.label} touches no sphere, so its heat_flux has nowhere to go; move it")
     area = area_of(wall, assembly.walls, packing)
     shadows = np.pi * packing.radii[nodes] ** 2
     cover = shadows.sum() / area
     if given.area is None and cover < _LEAST_COVER:
-        warn(
+        warn_in_passing(
             f"all the heat_flux of {wall.label} enters {nodes.size:,} spheres that cover "
             f"{cover:.1%} of it; give it a position that cuts more of them, or an area"
         )

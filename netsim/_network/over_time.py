@@ -23,6 +23,7 @@ from netsim._network.paths import Paths
 
 _PROBES = 1500
 _SEARCHED = 1 << 18  # Places at which a function is searched for narrow features.
+_SEARCHED_BRIEFLY = 1 << 12  # In one of a run's many pieces.
 _EARLIEST = 1e-12  # The first logarithmic probe, as a share of the run.
 _BETWEEN = [0.01, 0.13, 0.38, 0.5, 0.71, 0.99]  # Probes between two breakpoints.
 _SHARES = np.concatenate([(np.arange(_PROBES) + scattered(_PROBES)) / _PROBES, np.geomspace(_EARLIEST, 1, 500)])
@@ -68,7 +69,8 @@ def _tabulated(table: Table, start: float, end: float) -> Curve:
 class _Fitter:
     """Fits functions over the time of one run."""
 
-    def __init__(self, start: float, end: float, times: Floats, tol: float) -> None:
+    def __init__(self, start: float, end: float, times: Floats, tol: float, searched: int) -> None:
+        self._searched = searched
         self._start = start
         self._end = end
         self._times = times[:: 1 + len(times) // _PROBES]
@@ -81,7 +83,7 @@ class _Fitter:
         between = knots[:-1, None] + np.diff(knots)[:, None] * _BETWEEN
         places = [self._start + (self._end - self._start) * _SHARES, self._times, between.ravel()]
         if not offers(function, HasBreakpoints):
-            places.append(narrow_features(name, "s", sampler, self._start, self._end, self._accuracy, _SEARCHED))
+            places.append(narrow_features(name, "s", sampler, self._start, self._end, self._accuracy, self._searched))
         return np.unique(np.concatenate(places).clip(self._start, self._end))
 
     def _relative(self, floor: Floats) -> Allowance:
@@ -148,9 +150,11 @@ def _fastest_rate(network: Network, paths: Paths, basis: Basis) -> float:
     return float((conductance[: len(network)] / network.capacity).max())
 
 
-def time_curves(network: Network, paths: Paths, start: float, end: float, times: Floats, tol: float) -> list[Curve]:
+def time_curves(
+    network: Network, paths: Paths, start: float, end: float, times: Floats, tol: float, *, brief: bool = False
+) -> list[Curve]:
     """The curves of the baths, the sources, and the factors over time; those of a factor have several channels."""
-    fitter = _Fitter(start, end, times, tol)
+    fitter = _Fitter(start, end, times, tol, _SEARCHED_BRIEFLY if brief else _SEARCHED)
     curves = []
     for channel, (name, signal) in enumerate(signals_of(network).items()):
         if isinstance(signal, Table):

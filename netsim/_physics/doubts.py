@@ -4,6 +4,7 @@ import numpy as np
 
 from netsim._base.checks import Floats, warn
 from netsim._base.curves import Table
+from netsim._base.moments import is_examined, warn_in_passing
 from netsim._base.protocols import HasPeak, offers
 from netsim._geometry.contacts import is_stiff_bed
 from netsim._geometry.pieces import find_mending
@@ -22,6 +23,8 @@ _MOST_IDLE_WEIGHED = 0.1  # Under its weight every bed has some, such as those a
 
 
 def warn_of_doubts(assembly: Assembly) -> None:
+    if not is_examined():
+        return
     assembly.specification.warn_of_combinations()
     warn_of_idle_arguments(assembly)
     _warn_of_pieces(assembly)
@@ -46,11 +49,13 @@ def _warn_of_pieces(assembly: Assembly) -> None:
     mending = find_mending(sites.packing, contacts, [wall.touching for wall in sites.walls]) if contacts.gap else None
     if mending is None:
         if not len(contacts) and not assembly.specification.radiation:
-            warn("no two spheres touch, so none exchange heat; check the radii and their units, or allow a gap")
+            warn_in_passing(
+                "no two spheres touch, so none exchange heat; check the radii and their units, or allow a gap"
+            )
         return
     state = f"the packing is in {mending.before:,} pieces" if len(contacts) else "no two spheres touch"
     joined = "one piece" if mending.after == 1 else f"{mending.after:,} pieces"
-    warn(
+    warn_in_passing(
         f"{state}, so no contact carries heat between them, but a gap of {mending.gap:g} radii would make {joined}; "
         f"give gap = {mending.gap:g} under [contact] or to find_contacts, or gap = 0 if they are meant to be apart"
     )
@@ -92,7 +97,7 @@ def _warn_of_idle_contacts(assembly: Assembly, conductance: Floats) -> None:
         conductance = conductance[sites.overlap >= 0]  # The others are rightly idle.
     idle = np.count_nonzero(conductance == 0)
     if idle > allowed * conductance.size:
-        warn(f"{idle:,} of {conductance.size:,} contacts conduct nothing; {reason}")
+        warn_in_passing(f"{idle:,} of {conductance.size:,} contacts conduct nothing; {reason}")
 
 
 def _warn_of_thin_rod(wall: PlacedWall, assembly: Assembly) -> None:
@@ -112,10 +117,10 @@ def _warn_of_thin_rod(wall: PlacedWall, assembly: Assembly) -> None:
 
 def _warn_of_idle_wall(wall: PlacedWall, conductance: Floats, *, radiates: bool) -> None:
     if not conductance.size and not radiates:
-        warn(f"{wall.label} touches no sphere, so it passes no heat; check its position")
+        warn_in_passing(f"{wall.label} touches no sphere, so it passes no heat; check its position")
     elif conductance.size and not wall.given.held and not conductance.any():
         passes = "only radiates" if radiates else "passes no heat"
-        warn(
+        warn_in_passing(
             f"{wall.label} only just touches the spheres, so it {passes}; give it a position "
             "that cuts them, hold them, or give a radius_ratio or a force"
         )

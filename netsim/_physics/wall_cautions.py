@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from netsim._base.checks import Floats, warn
+from netsim._base.moments import warn_in_passing
 from netsim._geometry.packing import Packing
 from netsim._physics.walls import PlacedWall
 
@@ -42,7 +43,7 @@ def warn_of_poor_contact(wall: PlacedWall, conductance: Floats, packing: Packing
         return
     near = np.count_nonzero(wall.overlap > -_NEAR * radius)
     if touching < _LEAST_TOUCHED * near:
-        warn(
+        warn_in_passing(
             f"{wall.label} touches only {touching:,} of the {near:,} spheres within two diameters of it, so it passes "
             "far less heat than a wall against the bed would; give it the position at which the bed was packed "
             "against it, or on a ragged side, a position a diameter or two inside with held = true"
@@ -54,7 +55,7 @@ def _warn_of_distance(wall: PlacedWall, packing: Packing) -> None:
     size = np.ptp(wall.overlap) + 2 * packing.radii.max()
     if distance > _FAR * size:
         key, value = ("position", wall.given.position) if wall.given.radius is None else ("radius", wall.given.radius)
-        warn(
+        warn_in_passing(
             f"the {key} of {wall.label}, {value:g} m, is {distance:.3g} m from a packing that is "
             f"{size:.3g} m deep; give it in m, whatever the unit of the packing's file"
         )

@@ -44,10 +44,12 @@ class _Setup:
         paths = network._paths()
         start = job.start
         end = max(float(job.times[-1]), start + _SHORTEST, float(np.nextafter(start, np.inf)))
-        curves = time_curves(network, paths, start, end, job.times, job.tol)
+        curves = time_curves(network, paths, start, end, job.times, job.tol, brief=job.piece is not None)
         self.system = system = System(network, paths, 3 * FIT_SHARE * job.tol)
         initial = job.initial[system.free] if len(system.free) else job.initial
         self._initial = (float(initial.min()), float(initial.max()))
+        if job.piece:
+            self._initial = (min(self._initial[0], job.piece.range[0]), max(self._initial[1], job.piece.range[1]))
         # Baths that reach no particle must not widen the range that `tol` refers to.
         self._active = [index for index, bath in enumerate(network.baths) if (bath.conductance > 0).any()]
 
@@ -76,7 +78,7 @@ class _Setup:
         times = np.unique(job.times)
         if job.condition:
             knots = np.unique(self.forcing.channels.pieces.starts)
-            times = watched_times(job.start, job.times, knots, len(job.network))
+            times = watched_times(job.start, job.times, knots, len(job.network), brief=job.piece is not None)
         return Watch(of_state, times, Moment(job.start, self.state))
 
     def given(self, until: float) -> tuple[float, float]:
@@ -122,7 +124,7 @@ def _integrate(job: Job, report: Callable[[float], None], check: Callable[[Run],
     if setup.watch and setup.watch.met_at_once:
         at_once = _integrate(replace(job, times=np.array([job.start]), condition=None), report, check)
         return replace(at_once, stop_time=job.start)
-    tol = job.tol
+    tol = aim = job.piece.tol if job.piece else job.tol
     flow = np.inf if job.temperatures_only else None
     for _ in range(_MOST_RUNS):
         run = setup.new_run(tol, flow, report)
@@ -132,17 +134,17 @@ def _integrate(job: Job, report: Callable[[float], None], check: Callable[[Run],
         low = min(given[0], run.reached[0])
         high = max(given[1], run.reached[1])
         largest_flow = np.inf if job.temperatures_only else flow_scale(run)
-        span_holds = not 0 < job.tol * (high - low) < _SPAN_MARGIN * tol * run.span or tol == _LEAST_TOL
+        span_holds = not 0 < aim * (high - low) < _SPAN_MARGIN * tol * run.span or tol == _LEAST_TOL
         flows_hold = job.tol * largest_flow >= _FLOW_MARGIN * tol * run.flow_scale
         if job.dt is not None or (span_holds and flows_hold):
             break
         if not span_holds:
-            tol = max(_LOW_AIM * job.tol * (high - low) / run.span, _LEAST_TOL)
-        flow = _LOW_AIM * largest_flow * job.tol / tol
+            tol = max(_LOW_AIM * aim * (high - low) / run.span, _LEAST_TOL)
+        flow = _LOW_AIM * largest_flow * aim / tol
     if job.method == "auto" and job.tol >= _LEAST_STEPPED_TOL and method != "bdf" and _flows_are_blurred(job, run):
         return _integrate(replace(job, method="bdf"), report, check)  # Its flows are not differences of temperatures.
     _warn_of_doubts(job, run, low + setup.offset, high + setup.offset, given[0] + setup.offset)
-    return result_of(job, run, method)
+    return result_of(job, run, method, (low + setup.offset, high + setup.offset))
 
 
 def _flows_are_blurred(job: Job, run: Run) -> bool:
@@ -165,7 +167,8 @@ def _warn_of_doubts(job: Job, run: Run, low: float, high: float, lowest_given: f
         warn(f"the sources cool a particle to {low:.4g} K, below absolute zero; check their signs and sizes")
     warn_beyond_data(run.system.paths, low, high)
     if origin := job.given._origin:
-        origin.warn_of_range(low, high)
+        if not job.piece:  # The whole run's range is judged at its end.
+            origin.warn_of_range(low, high)
         warn_of_missing_capacity(origin.assembly)
 
 

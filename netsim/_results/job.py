@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +15,14 @@ from netsim._results.resuming import final_on
 from netsim._results.stop import Condition, Stop, condition_of
 
 METHODS = ("auto", "chebyshev", "rational", "rk45", "bdf", "rkc", "nystrom")
+
+
+class Piece(NamedTuple):
+    """What a job knows of the longer run that it is a part of."""
+
+    tol: float  # Its own share of the run's. Errors in the signals do not add up, so these keep the whole.
+    range: tuple[float, float]  # Of the temperatures so far.
+    judged: bool  # Whether it gets a verdict.
 
 
 @dataclass(frozen=True)
@@ -32,6 +41,7 @@ class Job:
     temperatures_only: bool = False  # Then there is no verdict, and nothing is promised of the heat flows.
     observer: Callable[[slice, Floats], None] | None = None  # Is shown all temperatures at some of the outputs.
     folded: Network | None = None  # The user's network, where `network` has its walls' patches as well.
+    piece: Piece | None = None
 
     @property
     def given(self) -> Network:
@@ -45,6 +55,22 @@ def checked_times(times: ArrayLike) -> Floats:
     if (np.diff(checked) < 0).any():
         raise ValueError(f"times must ascend, but {checked[np.argmax(np.diff(checked) < 0) + 1]:g} does not")
     return checked
+
+
+def check_start(times: Floats, start: float) -> Floats:
+    if times[0] < start:
+        raise ValueError(
+            f"times begin at {times[0]:g} s, before the result to continue ends at {start:g} s; they count from 0"
+        )
+    return times
+
+
+def checked_solver(method: str, tol: float) -> tuple[str, float]:
+    method = choice("method", method, METHODS)
+    tol = number("tol", tol, "positive")
+    if not 1e-12 <= tol < 1:
+        raise ValueError(f"tol is {tol:g}; it is a share of the temperature range, from 1e-12 to below 1")
+    return method, tol
 
 
 def _kept(keep: ArrayLike, count: int, outputs: int) -> Ints:
@@ -78,16 +104,9 @@ def checked_job(
         start = float(initial.times[-1])
         initial = final_on(initial, network._origin.packing if network._origin else None)
     state = floats("initial", initial, len(network))
-    times = checked_times(times)
-    if times[0] < start:
-        raise ValueError(
-            f"times begin at {times[0]:g} s, before the result to continue ends at {start:g} s; they count from 0"
-        )
+    times = check_start(checked_times(times), start)
     kept = _kept(keep, len(network), len(times))
-    method = choice("method", method, METHODS)
-    tol = number("tol", tol, "positive")
-    if not 1e-12 <= tol < 1:
-        raise ValueError(f"tol is {tol:g}; it is a share of the temperature range, from 1e-12 to below 1")
+    method, tol = checked_solver(method, tol)
     if (method == "nystrom") != (dt is not None):
         raise ValueError("method='nystrom' needs dt, its step in seconds, and no other method takes dt")
     dt = None if dt is None else number("dt", dt, "positive")

@@ -12,7 +12,7 @@ from netsim._base.slopes import slopes_at
 from netsim._network.baths import Bath
 from netsim._network.network import Network
 from netsim._results.job import Job
-from netsim._results.result import Result
+from netsim._results.result import Carry, Result
 from netsim._results.verdict import judge
 from netsim._solvers.forcing import Signal
 from netsim._solvers.operator import ENTERED, FLOWS, STORED, WEIGHTED
@@ -64,7 +64,7 @@ def _energy_error(run: Run, capacity: float, flows: Floats) -> float:
     return float(np.abs(scalars[:, STORED] - run.stored - scalars[:, ENTERED]).max() / scale)
 
 
-def result_of(job: Job, run: Run, method: str) -> Result:
+def result_of(job: Job, run: Run, method: str, reached: tuple[float, float]) -> Result:
     network = job.network
     system = run.system
     outputs = run.outputs
@@ -84,6 +84,7 @@ def result_of(job: Job, run: Run, method: str) -> Result:
     weighted = outputs.scalars[:, WEIGHTED] + baths @ system.held_capacity
     parts = network.baths + network.sources
     origin = job.given._origin
+    judged = job.piece.judged if job.piece else not job.temperatures_only
     cut = run.stop_time is not None  # Then the outputs are views of a longer array, which need not be kept.
     return Result(
         times=frozen(outputs.times),
@@ -97,6 +98,7 @@ def result_of(job: Job, run: Run, method: str) -> Result:
         tol=None if job.dt else job.tol,
         stats=run.stats,
         stop_time=run.stop_time,
-        verdict=judge(job.given, frequencies, end) if not job.temperatures_only else None,
+        verdict=judge(job.given, frequencies, end) if judged else None,
         _spheres=origin.packing if origin else None,
+        _carry=Carry(float(outputs.scalars[-1, ENTERED]), reached) if job.piece else None,
     )

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,9 +12,10 @@ from netsim._base.cards import MOST_DRAWN, card, embedded_picture, listed, short
 from netsim._base.checks import Floats, Ints
 from netsim._base.writing import PathLike, printable
 from netsim._geometry.packing import Packing
+from netsim._results.motion import Motion
 from netsim._results.verdict import Verdict
 
-_FORMAT = Format("netsim result", version=2)  # Version 1 lacks probes, spheres and the optional arrays.
+_FORMAT = Format("netsim result", version=2)  # Version 1 lacks probes, spheres, motion and the optional arrays.
 _ARRAYS = ("times", "mean", "temperature", "kept", "final")
 _OPTIONAL = ("hottest", "coldest", "molten")
 _OF_SPHERES = ("positions", "radii", "ids")
@@ -22,15 +23,22 @@ _FACTS = ("energy_error", "method", "tol", "stats", "stop_time", "case")
 _MOST_SCANNED = 5_000_000  # Temperatures, for the band from coldest to hottest.
 
 
+class Carry(NamedTuple):
+    """What one piece of a run hands on."""
+
+    entered: float  # The heat that has entered the free particles, in J.
+    range: tuple[float, float]  # That `tol` refers to, in K.
+
+
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Result:
-    """The outputs of `simulate`.
+    """The outputs of `simulate` or `replay`.
 
     Attributes:
         times: (t,) in s.
         mean: (t,) the temperature of all particles, weighted by capacity, in K.
-        temperature: (t, len(kept)) in K.
-        kept: The indices of the particles in `temperature`.
+        temperature: (t, len(kept)) in K; NaN where a sphere of a replay is absent.
+        kept: The indices of the particles in `temperature`; in a replay, their ids.
         final: (n,) every particle's temperature at the last time, whatever was kept.
         heat_flow: By bath and source, (t,) W into the particles.
         energy_error: The largest difference between the heat that entered and the heat stored, over the heat
@@ -45,6 +53,7 @@ class Result:
         hottest: (t,) the highest temperature of any particle, in a run with `probes` or with melting.
         coldest: Likewise, the lowest.
         molten: (t,) the molten share of the mass that can melt, if any can.
+        motion: For a replay: how far to trust its frames, its balance of heat, and the spheres of `final`.
     """
 
     times: Floats
@@ -64,7 +73,9 @@ class Result:
     hottest: Floats | None = None
     coldest: Floats | None = None
     molten: Floats | None = None
+    motion: Motion | None = None
     _spheres: Packing | None = None  # Those that were run, by which a continued run knows them.
+    _carry: Carry | None = None
 
     def save(self, path: PathLike) -> None:
         """Write the result to one file, which `netsim.load_result` opens in this and every later release."""
@@ -80,6 +91,8 @@ class Result:
         facts["spheres"] = spheres is not None
         if spheres is not None:
             arrays |= {name: getattr(spheres, name) for name in _OF_SPHERES}
+        if self.motion is not None:
+            facts["motion"] = self.motion._facts()
         _FORMAT.write(path, facts, arrays)
 
     def __repr__(self) -> str:
@@ -126,6 +139,7 @@ def _unpack(archive: Archive) -> Result:
         heat_flow=dict(zip(header["baths"], flows, strict=True)),
         probes=dict(zip(probes, readings, strict=True)),
         verdict=header["verdict"] and Verdict(**header["verdict"]),
+        motion=Motion(**header["motion"], last=spheres) if spheres is not None and "motion" in header else None,
         _spheres=spheres,
     )
 
@@ -157,6 +171,8 @@ def _card(result: Result) -> str:
     ]
     if result.stop_time is not None:
         rows.append(("stopped at", f"{result.stop_time:.6g} s"))
+    if result.motion is not None:
+        rows.append(("motion", str(result.motion)))
     if result.verdict is not None:
         rows.append(("verdict", printable(result.verdict)))
     if not 1 < len(result.times) <= MOST_DRAWN:

@@ -59,7 +59,4 @@ def simulate(
         readings = Readings(job.network, {} if probes is None else probes, len(job.times))
         if not np.array_equal(job.kept, np.arange(len(job.network))):
             return readings.added_to(integrate(replace(job, observer=readings.take), report))
-        result = integrate(job, report)
-    for output, temperature in enumerate(result.temperature):
-        readings.take(output, temperature)
-    return readings.added_to(result)
+        return readings.added_to_whole(integrate(job, report))

@@ -12,6 +12,7 @@ Condition = Callable[[float, Floats], float]
 
 # Shares of the run at which a condition is always watched.
 _GRID = np.concatenate([np.linspace(0, 1, 300)[:-1], np.geomspace(1e-9, 1, 100)[:-1]])
+_BRIEF_GRID = np.linspace(0, 1, 4, endpoint=False)  # For one of a run's many pieces.
 # So it is at the forcing's knots, which are thinned to this many temperatures, within these counts.
 _WATCHED_AT_KNOTS = 4e7
 _KNOTS = (1000, 50_000)
@@ -48,9 +49,9 @@ def condition_of(stop: Stop | Condition, network: Network) -> Condition:
     return lambda _, temperature: measure(temperature - value)
 
 
-def watched_times(start: float, outputs: Floats, knots: Floats, particles: int) -> Floats:
+def watched_times(start: float, outputs: Floats, knots: Floats, particles: int, *, brief: bool) -> Floats:
     """Every output, and enough times between them that a crossing is seldom missed."""
     most = int(np.clip(_WATCHED_AT_KNOTS / particles, *_KNOTS))
-    grid = start + (outputs[-1] - start) * _GRID
+    grid = start + (outputs[-1] - start) * (_BRIEF_GRID if brief else _GRID)
     times = np.unique(np.concatenate([grid, outputs, knots[:: 1 + len(knots) // most]]))
     return times[times <= outputs[-1]]
