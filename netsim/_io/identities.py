@@ -7,6 +7,7 @@ from netsim._io.record import Columns
 from netsim._io.snapshot import Snapshot
 
 _PASSED_OVER_IDS = ("file_id", "id", "ids")  # What remains of an array of ids that has fractions or repeats.
+_STEADY_FRAMES = 2  # So many of one size show that the next should have it too.
 
 
 class Identities:
@@ -16,6 +17,24 @@ class Identities:
         self.by_row = by_row
         self._names: set[str] | None = None  # Of the columns of the frame before.
         self._count = 0
+        self._ids = np.empty(0)
+        self._frames = 0
+        self._is_steady = True  # Whether all frames have had one count.
+
+    def check_end(self, snapshot: Snapshot, columns: Columns) -> None:
+        """For the last frame, in a format that need not show a cut: whether the frames before it do."""
+        count = len(columns["x"])
+        if not count:
+            return
+        if self._names is not None and set(columns) < self._names:
+            missing = sorted(self._names - set(columns))
+            raise snapshot.source.cut_short(f"the last frame lacks {missing!r:.100}", line=snapshot.line)
+        is_start = "id" not in columns or np.array_equal(columns["id"], self._ids[:count])
+        if self._frames >= _STEADY_FRAMES and self._is_steady and count < self._count and is_start:
+            raise snapshot.source.cut_short(
+                f"the last frame has only the first {count:,} of the {self._count:,} rows of all the others",
+                line=snapshot.line,
+            )
 
     def check(self, snapshot: Snapshot, columns: Columns) -> None:
         count = len(columns["x"])
@@ -29,7 +48,10 @@ class Identities:
         if "type" in changed:
             warn("only some frames give the particles' types, and in the others every particle has type 1")
         self._names = set(columns)
+        self._is_steady &= self._count in (0, count)
         self._count = count
+        self._ids = columns.get("id", self._ids)
+        self._frames += 1
 
     def _check_rows(self, snapshot: Snapshot, count: int) -> None:
         if not snapshot.keeps_order:

@@ -21,7 +21,7 @@ from netsim._io.frames import check_only_frame
 from netsim._io.record import Columns, Record, Request, check_count, columns_of
 from netsim._io.rows import BLOCK_LINES, parse_rows
 from netsim._io.source import Source
-from netsim._io.type_labels import types_from_labels
+from netsim._io.type_columns import with_types
 
 _START = re.compile(r"Begin\s+(ModelPartData|Properties|Table|Nodes)\b")
 _COMMENT = "//"
@@ -120,7 +120,7 @@ def parse(source: Source, request: Request) -> Record:
     is_sphere = _spheres(source, columns, request)
     columns = {name: values[is_sphere] for name, values in columns.items()}
     if len(np.unique(elements[:, 1])) <= 1:
-        columns |= _types_by_part(blocks, columns["id"])
+        columns |= _types_by_part(source, blocks, columns["id"], request)
     if blocks[-1].is_cut:
         warn(f"the file ends inside the block that starts on line {blocks[-1].line}; it may be cut short")
     return Record(columns)
@@ -246,7 +246,7 @@ def _spheres(source: Source, columns: Columns, request: Request) -> NDArray[np.b
     return is_sphere
 
 
-def _types_by_part(blocks: list[_Block], ids: Floats) -> Columns:
+def _types_by_part(source: Source, blocks: list[_Block], ids: Floats, request: Request) -> Columns:
     """Newer files give materials to sub model parts. Those are the types if each sphere is in exactly one."""
     parts = _by_name(blocks, "SubModelPartNodes")
     names = [name for name in parts if name.startswith(_BODY)] or list(parts)
@@ -261,5 +261,6 @@ def _types_by_part(blocks: list[_Block], ids: Floats) -> Columns:
     if len(np.unique(owners)) < 2 or not np.array_equal(np.sort(listed), np.sort(ids)):
         return {}
     types = np.empty(len(ids))
-    types[np.argsort(ids)] = types_from_labels([names[owner] for owner in owners[np.argsort(listed)]])
+    labels = {"type": [names[owner] for owner in owners[np.argsort(listed)]]}
+    types[np.argsort(ids)] = with_types(source, {}, labels, "type", request.numbering)["type"]
     return {"type": types}

@@ -89,7 +89,7 @@ def parse(source: Source, request: Request) -> Record:
             except ValueError as error:
                 warn(f"the section {section.title[:40]!r} is passed over: {error}")
 
-    columns = with_types(source, columns, labels, asked_type)
+    columns = with_types(source, columns, labels, asked_type, request.numbering)
     box = _box(source, header, top.line_numbers[-1])
     record = common.to_record(source, columns, box, _units_style(source))
     common.warn_if_images_touch(record, request)

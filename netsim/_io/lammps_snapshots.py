@@ -23,18 +23,22 @@ _LARGEST_UNIT_WITHOUT_SECONDS = 1e-6
 
 def snapshots(members: Iterable[Sequence[SeriesSource]], request: Request, by_processor: bool) -> Iterator[Snapshot]:
     """`members` are the places of a series, each with one file, or with one for each processor."""
-    frames: Iterator[list[Frame]]
-    if by_processor:
-        frames = chain.from_iterable(map(_side_by_side, members))
-    else:
-        frames = _frames(chain.from_iterable(members))
+    join = _of_processors if by_processor else _of_series
     loader = _Loader(request, is_alone=not by_processor)
     units = None
-    for parts in frames:
+    for parts in join(members):
         first = parts[0]
         units = first.units or units  # Only the first file may state them.
         first.units = units
         yield Snapshot(first.source, partial(loader.load, parts), _stamp(first, request), first.line)
+
+
+def _of_processors(members: Iterable[Sequence[SeriesSource]]) -> Iterator[list[Frame]]:
+    return chain.from_iterable(map(_side_by_side, members))
+
+
+def _of_series(members: Iterable[Sequence[SeriesSource]]) -> Iterator[list[Frame]]:
+    return _frames(chain.from_iterable(members))
 
 
 class _Loader:
@@ -102,10 +106,10 @@ def _frames(sources: Iterable[SeriesSource]) -> Iterator[list[Frame]]:
             is_next_step = not held or part.step != held[0].step or not part.step
             if held and is_next_step and (part.step or not part.ends_file):
                 frames = writings(held)
-                _warn_if_fewer(frames[-1], before)
+                held = []
+                _compare_parts(frames[-1], before)
                 yield from frames
                 before = [replace(other, lines=[]) for other in frames[-1]]
-                held = []
             if part.ends_file:
                 fault = part.fault
                 if not (before or is_next_step):  # Nothing says how many parts a frame has.
@@ -120,17 +124,23 @@ def _frames(sources: Iterable[SeriesSource]) -> Iterator[list[Frame]]:
             last = held[-1]
             fact = f"step {last.step[:20]} has the parts of {len(frames[-1]):,} processors, not of {len(before):,}"
             raise fault or last.source.cut_short(fact, line=last.line)
+        _compare_parts(frames[-1], before)
         yield from frames
     if fault is not None:
         raise fault
 
 
-def _warn_if_fewer(frame: list[Frame], before: list[Frame]) -> None:
-    if lacks_parts(frame, before):
-        warn(
-            f"step {frame[0].step[:20]} has the parts of {len(frame):,} processors, and the step before those of "
-            f"{len(before):,}, with more particles; check that no part is missing"
-        )
+def _compare_parts(frame: list[Frame], before: list[Frame]) -> None:
+    fewer, more = sorted([frame, before], key=len)
+    if not (fewer and lacks_parts(fewer, more)):
+        return
+    fact = (
+        f"step {fewer[0].step[:20]} has the parts of {len(fewer):,} processors, and step {more[0].step[:20]} those of "
+        f"{len(more):,}, with more particles"
+    )
+    if len({part.source for part in more}) == len(more):
+        raise fewer[0].source.error(f"{fact}; put the missing file beside the others")
+    warn(f"{fact}; check that no part is missing")
 
 
 def _side_by_side(sources: Sequence[SeriesSource]) -> Iterator[list[Frame]]:

@@ -1,20 +1,26 @@
 """Spheres in NumPy's files: one array with a row for each, or arrays and fields that are told by their names."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
-from netsim._base.checks import Floats, warn
+from netsim._base.checks import Floats, Ints, warn
 from netsim._io import numpy_names as naming
 from netsim._io.column_units import in_si_units
 from netsim._io.frames import pick_frame
 from netsim._io.named import MAX_COMPONENTS, Arrays, named_columns
 from netsim._io.numpy_box import describes_box, find_box
-from netsim._io.numpy_file import MAGIC, Reader, Stored
+from netsim._io.numpy_file import MAGIC, KeepingReader, Reader, Stored
 from netsim._io.numpy_table import table_columns
-from netsim._io.record import Record, Request, centres_of, check_count, columns_of
+from netsim._io.record import Columns, Record, Request, centres_of, check_count, columns_of
+from netsim._io.row_frames import frame_values, rows_of_frames
+from netsim._io.snapshot import Snapshot
 from netsim._io.source import Source
+from netsim._io.stamps import is_clock_name, stamps_of
 from netsim._io.table_frames import chosen_frame, further_columns, time_columns
 from netsim._io.table_names import LENGTHS, Heading
 from netsim._io.table_units import metres, unit_of_length
@@ -34,11 +40,65 @@ def matches(source: Source) -> bool:
     return source.head.startswith(MAGIC)
 
 
+class _Spheres(NamedTuple):
+    """One frame of a stack, or else all the rows of a file."""
+
+    file: "_File"
+    centres: Floats
+    arrays: Arrays
+    chosen: list[str]  # The arrays of the size and the type, as `columns` names them.
+    unit: float | None
+    unit_doubt: str | None
+
+    def at(self, rows: Ints) -> "_Spheres":
+        if len(rows) == len(self.centres):
+            return self
+        arrays = {name: array[rows] for name, array in self.arrays.items()}
+        return self._replace(centres=self.centres[rows], arrays=arrays)
+
+
 def parse(source: Source, request: Request) -> Record:
+    spheres = _read(Reader(source), request)
+    division = _division(spheres)
+    if division is not None:
+        frame = chosen_frame(source, *division, request)
+        spheres = spheres.at(frame["row"].astype(int))
+    return _record(spheres)
+
+
+def snapshots(source: Source, request: Request) -> Iterator[Snapshot]:
+    reader = KeepingReader(source)
+    spheres = _read(reader, replace(request, frame=0))
+    file = spheres.file
+    if file.stack:
+        (count,) = file.stack
+        for index, stamp in enumerate(stamps_of(source, file.clocks(count), {}, count)):
+            load = partial(_record_of_stack, reader, replace(request, frame=index))
+            yield Snapshot(source, load, stamp, keeps_order=True)
+        return
+    division = _division(spheres)
+    frames = [np.arange(file.count)] if division is None else rows_of_frames(source, *division, request)
+    clocks = frame_values(_numbers(spheres.arrays), frames)
+    if len(frames) == 1:
+        clocks |= file.clocks(1)
+    for rows, stamp in zip(frames, stamps_of(source, clocks, {}, len(frames)), strict=True):
+        yield Snapshot(source, partial(_record_of_rows, spheres, rows), stamp)
+
+
+def _record_of_stack(reader: Reader, request: Request) -> Record:
+    return _record(_read(reader, request))
+
+
+def _record_of_rows(spheres: _Spheres, rows: Ints) -> Record:
+    return _record(spheres.at(rows))
+
+
+def _read(reader: Reader, request: Request) -> _Spheres:
+    source = reader.source
     _refuse_result(source)
     names, asked_type = split_off_type(request.columns)
     request = replace(request, columns=names)
-    file = _File(source, request)
+    file = _File(reader, request)
     layout = naming.find_layout(source, file.arrays, request)
     by_heading = file.centres(layout.centres) if layout.table is None else file.table(layout.table)
     if layout.size is not None:
@@ -55,30 +115,37 @@ def parse(source: Source, request: Request) -> Record:
     centres = centres_of(columns)
     arrays = file.others(asked_type)
     arrays |= {name: values[:, None] for name, values in columns.items() if name not in _AXES}
-    if not file.stack:
-        centres, arrays = _of_one_time(source, request, centres, arrays)
     chosen = [name for name in naming.SIZES if name in columns][:1]
     if asked_type is not None:
         chosen.append(f"type={asked_type}")
-    columns = named_columns(source, replace(request, columns=chosen), centres, arrays)
-    return Record(columns, find_box(file.reader, file.arrays, request, centres, unit), unit, doubt)
+    return _Spheres(file, centres, arrays, chosen, unit, doubt)
 
 
-def _of_one_time(source: Source, request: Request, centres: Floats, arrays: Arrays) -> tuple[Floats, Arrays]:
-    """An array of times may divide the rows into frames, as a table's column does."""
-    numbers = {name: array[:, 0] for name, array in arrays.items() if array.dtype != object and array.shape[1] == 1}
-    spheres = columns_of("xyz", centres) | {"row": np.arange(len(centres), dtype=float)}
-    spheres |= {name: numbers[name] for name in ("id", "radius") if name in numbers}
+def _record(spheres: _Spheres) -> Record:
+    file = spheres.file
+    columns = named_columns(file.source, replace(file.request, columns=spheres.chosen), spheres.centres, spheres.arrays)
+    box = find_box(file.reader, file.arrays, file.request, spheres.centres, spheres.unit)
+    return Record(columns, box, spheres.unit, spheres.unit_doubt)
+
+
+def _numbers(arrays: Arrays) -> Columns:
+    """The arrays with one number for each row."""
+    return {name: array[:, 0] for name, array in arrays.items() if array.dtype != object and array.shape[1] == 1}
+
+
+def _division(spheres: _Spheres) -> tuple[Columns, Columns, Columns] | None:
+    """An array of times may divide the rows into frames, as a table's column does: the rows, clocks and dividers."""
+    if spheres.file.stack:
+        return None
+    numbers = _numbers(spheres.arrays)
+    rows = columns_of("xyz", spheres.centres) | {"row": np.arange(len(spheres.centres), dtype=float)}
+    rows |= {name: numbers[name] for name in ("id", "radius") if name in numbers}
     if "diameter" in numbers:
-        spheres.setdefault("radius", numbers["diameter"] / 2)
-    if "radius" not in spheres and request.radius is None:  # The next stage asks for it.
-        return centres, arrays
+        rows.setdefault("radius", numbers["diameter"] / 2)
+    if "radius" not in rows and spheres.file.request.radius is None:  # The next stage asks for it.
+        return None
     dividers = {name: values for name, values in further_columns(numbers).items() if not may_be_type(name)}
-    frame = chosen_frame(source, spheres, time_columns(numbers, {}), dividers, request)
-    rows = frame["row"].astype(int)
-    if len(rows) == len(centres):
-        return centres, arrays
-    return centres[rows], {name: array[rows] for name, array in arrays.items()}
+    return rows, time_columns(numbers, {}), dividers
 
 
 def _refuse_result(source: Source) -> None:
@@ -129,10 +196,10 @@ def _in_unit(source: Source, heading: Heading, values: Floats, unit: float | Non
 class _File:
     """The arrays of a file. Each is read when it is used, and then leaves `arrays`."""
 
-    def __init__(self, source: Source, request: Request) -> None:
-        self.source = source
+    def __init__(self, reader: Reader, request: Request) -> None:
+        self.source = reader.source
         self.request = request
-        self.reader = Reader(source)
+        self.reader = reader
         self.arrays = self._list_arrays()
         self.count = 0  # Of spheres, once the centres are read.
         self.stack: tuple[int, ...] = ()  # Then also the number of frames, if the centres have an axis for them.
@@ -190,6 +257,15 @@ class _File:
             except ValueError as error:
                 self._pass_over(name, error)
         return arrays
+
+    def clocks(self, frames: int) -> Columns:
+        """The arrays that are named as times or steps, and have a value for each frame."""
+        shapes = [(frames,), (frames, 1)] if frames > 1 else [(), (1,)]
+        return {
+            name: self.reader.numbers(stored).ravel()
+            for name, stored in self.arrays.items()
+            if stored.is_numeric and stored.shape in shapes and is_clock_name(name)
+        }
 
     def stated_unit(self) -> tuple[str, str | None]:
         """The unit of length that an array names, or else the doubt that such an array raises."""

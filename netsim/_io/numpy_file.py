@@ -127,3 +127,28 @@ class Reader:
         if has_more:
             raise self._error(member, "has more after its array; save one array to a file, or several with savez")
         return np.frombuffer(data, dtype).reshape(shape, order="F" if fortran_order else "C")
+
+
+class KeepingReader(Reader):
+    """Reads each array once, for all the frames of a stack."""
+
+    def __init__(self, source: Source) -> None:
+        super().__init__(source)
+        self._stored: dict[str, Stored] = {}
+        self._numbers: dict[Stored, Floats] = {}
+        self._labels: dict[Stored, np.ndarray] = {}
+
+    def stored(self, member: str) -> Stored:
+        if member not in self._stored:
+            self._stored[member] = super().stored(member)
+        return self._stored[member]
+
+    def numbers(self, stored: Stored) -> Floats:
+        if stored not in self._numbers:
+            self._numbers[stored] = super().numbers(stored)
+        return self._numbers[stored]
+
+    def labels(self, stored: Stored) -> np.ndarray:
+        if stored not in self._labels:
+            self._labels[stored] = super().labels(stored)
+        return self._labels[stored]

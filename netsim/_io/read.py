@@ -2,7 +2,8 @@
 
 To add a format, write a module in this folder with the two functions of `Format`, and list it in `_formats`.
 `mercury` is a short one to follow. `rows` turns lines into numbers, and `frames` picks one frame of many. A format
-that is only to be named goes into `foreign`.
+that is only to be named goes into `foreign`. One whose files hold several frames, or state a time, adds the function
+of `snapshot.TimedFormat`.
 """
 
 from collections.abc import Callable, Sequence

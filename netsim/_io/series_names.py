@@ -10,7 +10,7 @@ _WHOLE = re.compile(r"([0-9]+)")
 _DECIMAL = re.compile(r"([0-9]+(?:\.[0-9]+)?(?:[eE][-+][0-9]+)?)")
 _EXPONENT = re.compile(r"[0-9][eE][-+][0-9]")
 _COMPRESSED = re.compile(r"\.(gz|bz2|xz|zip)$", re.IGNORECASE)
-_COMPANION = "_boundingBox."  # LIGGGHTS and LAMMPS write such a file beside each VTK file of particles.
+_COMPANION = "_boundingBox"  # LIGGGHTS and LAMMPS write such a file beside each VTK file of particles.
 _NUMBER_BEFORE_WILDCARD = re.compile(r"[1-9][0-9]*\.[*?]")  # As in run1.*.vtk, where the point is no decimal one.
 
 
@@ -60,7 +60,7 @@ def _by_processor(pattern: Path, paths: list[Path]) -> dict[str, list[Path]]:
 
 
 def _have_decimals(pattern: Path, stems: list[str]) -> bool:
-    """Whether the names differ by one number with a point, as bed_0.25 and bed_0.5 do, unlike run1.500 and run1.1000."""
+    """Whether the names differ by one decimal number, as bed_0.25 and bed_0.5 do, unlike run1.500 and run1.1000."""
     if any(_EXPONENT.search(stem) for stem in stems):
         return True
     if _NUMBER_BEFORE_WILDCARD.search(pattern.name):

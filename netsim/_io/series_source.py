@@ -9,6 +9,7 @@ from typing import IO, Any
 from netsim._io.source import CutShort, Source
 
 _CHUNK = 1 << 16  # Bytes or characters.
+_OPEN_LINE = " (the last line has no line break; add one if that line is whole)"
 _BLANK = " \t\x1a"  # With the mark by which old programs end a text.
 
 
@@ -28,10 +29,15 @@ class SeriesSource(Source):
     def cut(self) -> CutShort | None:
         """What has shown that the file is cut off, if anything."""
         if self.breaks_off:
-            return self.cut_short("the compressed data break off")
+            return super().cut_short("the compressed data break off")
         if self.has_open_line and self.hides_open_line:
-            return self.cut_short("its last line has no line break, and may stop inside a number (if not, add one)")
+            return super().cut_short(f"may stop inside a number{_OPEN_LINE}")
         return None
+
+    def cut_short(self, fact: str, way_out: str = "", line: int | None = None) -> CutShort:
+        if self.has_open_line and self.hides_open_line and not self.breaks_off:
+            fact += _OPEN_LINE
+        return super().cut_short(fact, way_out, line)
 
     @contextmanager
     def binary(self, member: str = "") -> Iterator[IO[bytes]]:
@@ -67,6 +73,8 @@ class SeriesSource(Source):
 
 class _Chunks(io.RawIOBase):
     """A stream of the bytes that an iterator yields, none of them empty."""
+
+    closed = False  # A text stream asks this for every line, and the inherited property is slow.
 
     def __init__(self, chunks: Iterator[bytes]) -> None:
         self._chunks = chunks

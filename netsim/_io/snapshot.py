@@ -15,8 +15,11 @@ class Stamp(NamedTuple):
     step: float | None = None
     step_origin: str = ""  # What the steps are, in words that follow "the step numbers are".
     is_counted: bool = False  # Whether the step is only a file's or a frame's number.
+    is_either: bool = False  # Whether the time is a whole number that a timestep from the user makes a step.
 
     def __str__(self) -> str:
+        if self.is_either:
+            return f"timestep {self.step:.15g}"
         if self.step is not None and (self.time is None or not self.is_counted):
             return f"step {self.step:.15g}"
         return "no time" if self.time is None else f"time {self.time:.9g} s"

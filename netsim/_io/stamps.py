@@ -4,8 +4,9 @@ import re
 
 import numpy as np
 
-from netsim._base.checks import Floats
-from netsim._io.log_units import is_log_unit, seconds_in
+from netsim._io.log_units import is_log_unit, of_time, seconds_in
+from netsim._io.record import Columns
+from netsim._io.rows import are_whole
 from netsim._io.snapshot import Stamp
 from netsim._io.source import Source
 from netsim._io.table_names import bare, name_and_unit
@@ -50,42 +51,45 @@ def _time_in(comment: str) -> float | None:
     return None
 
 
-def is_step_name(name: str) -> bool:
+def is_clock_name(name: str) -> bool:
+    return _is_step_name(name) or _time_unit(name) is not None
+
+
+def _is_step_name(name: str) -> bool:
     return _STEP_NAME.fullmatch(bare(name)) is not None
 
 
-def time_unit(name: str, unit: str = "") -> str | None:
+def _time_unit(name: str, unit: str = "") -> str | None:
     """The unit, perhaps empty, of a column or an array of times; None if it is not named as one."""
     heading = name_and_unit(name, is_log_unit)
     unit = unit or heading.unit
     if found := _TIME_NAME.fullmatch(bare(heading.name)):
         return unit or found["unit"] or ""
     found = re.fullmatch(r"t(?:_(\w+))?", heading.name)
-    if found is None and not (is_step_name(heading.name) and unit):
+    if found is None and not (_is_step_name(heading.name) and unit):
         return None
     unit = unit or (found and found[1]) or ""
     return None if seconds_in(unit) is None else unit
 
 
-def stamps_of(source: Source, values_by_name: dict[str, Floats], units: dict[str, str], count: int) -> list[Stamp]:
-    """Those of `count` frames, from whichever of these arrays, with one value for each, are named as clocks."""
-    stamps = [Stamp()] * count
-    # Each array overrides those before it: one that varies goes last, and a bare t first.
-    for name in sorted(reversed(values_by_name), key=lambda name: (np.ptp(values_by_name[name]) > 0, name != "t")):
-        values = values_by_name[name]
-        unit = time_unit(name, units.get(name, ""))
-        is_constant = count > 1 and np.ptp(values) == 0
-        if is_constant or not np.isfinite(values).all():
+def stamps_of(source: Source, clocks: Columns, units: dict[str, str], count: int) -> list[Stamp]:
+    """Those of `count` frames, from arrays with a value for each. One that never changes is no clock."""
+    times: list[float | None] = [None] * count
+    steps: list[float | None] = [None] * count
+    origin = ""
+    # The later override the earlier, so a bare t and a frame's mere number go first.
+    for name in sorted(reversed(clocks), key=lambda name: name != "t" and "frame" not in name.lower()):
+        values = clocks[name]
+        if not np.isfinite(values).all():
+            raise source.error(f"has a value of {name!r:.40} that is not finite; give every frame its time")
+        if count > 1 and values.min() == values.max():
+            continue
+        unit = _time_unit(name, units.get(name, ""))
+        if count == 1 and name == "t" and not unit:  # It may be a temperature.
             continue
         if unit is not None:
-            seconds = seconds_in(unit)
-            if seconds is None:
-                raise source.error(f"gives {name!r:.40} in {unit!r:.40}; use s, ms, min or h")
-            stamps = [stamp._replace(time=float(value) * seconds) for stamp, value in zip(stamps, values, strict=True)]
-        elif is_step_name(name) and (count > 1 or values[0] % 1 == 0):
+            times = (values * of_time(source, unit)).tolist()
+        elif _is_step_name(name) and (count > 1 or are_whole(values)):
+            steps = values.tolist()
             origin = f"those of {name!r:.40}"
-            stamps = [
-                stamp._replace(step=float(value), step_origin=origin)
-                for stamp, value in zip(stamps, values, strict=True)
-            ]
-    return stamps
+    return [Stamp(time, step, origin) for time, step in zip(times, steps, strict=True)]

@@ -48,7 +48,7 @@ def matches(source: Source) -> bool:
     return True
 
 
-class _Table(NamedTuple):
+class Table(NamedTuple):
     """All the rows, of every frame."""
 
     layout: Layout
@@ -57,16 +57,27 @@ class _Table(NamedTuple):
     labels: Labels
     unit: float | None
     is_guessed: bool  # Whether neither the user nor the file named the columns.
+    units: dict[str, str]  # As the header states them, by the column's name.
+    is_unchecked_plane: bool = False  # Whether it has no z, and the user has not confirmed that.
 
 
 def parse(source: Source, request: Request) -> Record:
+    table = read_table(source, request)
+    if not len(table.columns["x"]):
+        return Record(table.columns)
+    columns = chosen_frame(source, table.columns, clocks_of(table), dividers_of(table), request)
+    return record_of(source, table, columns, request)
+
+
+def read_table(source: Source, request: Request) -> Table:
+    """With z, radii and types, where the file gives them in other ways."""
     source.require_text()
     requested, asked_type = split_off_type(request.columns)
     if asked_type is not None:
         asked_type = parse_heading(asked_type).name
     table = _read(source, replace(request, columns=requested), asked_type)
     if not len(table.columns["x"]):
-        return Record(table.columns)
+        return table
 
     is_plane = "z" not in table.columns
     if is_plane:
@@ -78,23 +89,26 @@ def parse(source: Source, request: Request) -> Record:
         raise no_radius(source, centres_of(columns), may_be_plane=table.is_guessed)
     if asked_type is None and table.is_guessed:
         asked_type = guess_type(columns, table.labels)
-    columns = with_types(source, columns, table.labels, asked_type)
-    columns = chosen_frame(source, columns, _clocks(table), _dividers(table, columns), request)
+    columns = with_types(source, columns, table.labels, asked_type, request.numbering)
+    return table._replace(columns=columns, is_unchecked_plane=is_plane and requested is None)
 
-    if is_plane and requested is None:
+
+def record_of(source: Source, table: Table, columns: Columns, request: Request) -> Record:
+    """From the columns of one frame."""
+    if table.is_unchecked_plane:
         check_plane(source, columns, request.radius, table.layout.header or [])
     report_shapes(columns)
     return Record(columns, _box(source, table, columns, request), table.unit, _unit_doubt(source, table))
 
 
-def _unit_doubt(source: Source, table: _Table) -> str | None:
+def _unit_doubt(source: Source, table: Table) -> str | None:
     titles = [text for _, text in table.layout.notes]
     if len(stated_units(titles, of_sizes=False)) > 1:  # That has been reported.
         return None
     return doubt_of_titles(titles) or table_mfix.doubt_of_density(source, table.columns)
 
 
-def _read(source: Source, request: Request, asked_type: str | None) -> _Table:
+def _read(source: Source, request: Request, asked_type: str | None) -> Table:
     user_named = request.columns is not None
     has_radius = request.radius is not None
     with source.text() as stream:
@@ -124,7 +138,8 @@ def _read(source: Source, request: Request, asked_type: str | None) -> _Table:
     if mfix is not None:
         columns = table_mfix.completed(source, columns, mfix)
         labels = {name: texts[: mfix.particles] for name, texts in labels.items()}
-    return _Table(layout, body, columns, labels, unit, is_guessed=not heading_by_place)
+    units = {heading.name: heading.unit for heading in heading_by_place.values()}
+    return Table(layout, body, columns, labels, unit, is_guessed=not heading_by_place, units=units)
 
 
 def _take_sample(lines: Iterator[Line]) -> list[Line]:
@@ -184,7 +199,7 @@ def _tidied(source: Source, body: Body, wanted: Wanted, first_line: Line, layout
     return body._replace(table=body.table[1:], line_numbers=body.line_numbers[1:], notes=[first_line, *body.notes])
 
 
-def _without_sums(table: _Table) -> _Table:
+def _without_sums(table: Table) -> Table:
     """Drop a last row that is the sum of the others, and report it with those that said so."""
     if not ends_with_sums(table.columns):
         report_totals(table.body.totals)
@@ -197,26 +212,26 @@ def _without_sums(table: _Table) -> _Table:
     )
 
 
-def _clocks(table: _Table) -> Columns:
+def clocks_of(table: Table) -> Columns:
     """What may give each row's time: a column, or the number of comments above it that mark a frame."""
     clocks = time_columns(table.columns, table.labels)
-    if marks := table.body.frame_marks:
+    if marks := [number for number, _ in table.body.frame_marks]:
         marks_above = np.searchsorted(marks, table.body.line_numbers[: len(table.columns["x"])])
         clocks[f"the comment in line {marks[0]}"] = marks_above.astype(float)
     return clocks
 
 
-def _dividers(table: _Table, columns: Columns) -> Columns:
+def dividers_of(table: Table) -> Columns:
     """What else may part the rows into frames: any further column, or the gaps between blocks of rows."""
-    lines = table.body.line_numbers[: len(columns["x"])]
-    dividers = further_columns(columns)
+    lines = table.body.line_numbers[: len(table.columns["x"])]
+    dividers = further_columns(table.columns)
     gaps = np.diff(lines, prepend=lines[0]) > 1
     if gaps.any():
         dividers[f"the gap above line {lines[gaps.argmax()]}"] = gaps.cumsum().astype(float)
     return dividers
 
 
-def _box(source: Source, table: _Table, columns: Columns, request: Request) -> Box | None:
+def _box(source: Source, table: Table, columns: Columns, request: Request) -> Box | None:
     layout = table.layout
     if layout.strays and not are_box(_with_points(layout.strays, layout), Spheres.of(columns, request.radius)):
         number, text = layout.strays[0]

@@ -31,7 +31,7 @@ class Body(NamedTuple):
     labels: dict[int, list[str]]  # By the column's place.
     line_numbers: Ints  # Of each row.
     notes: list[Line]  # Lines among or below the rows that speak of a box.
-    frame_marks: list[int]  # The lines of comments there that may start a frame.
+    frame_marks: list[Line]  # The comments there that may start a frame.
     totals: list[int]  # The lines of rows that sum up the others, and are left out.
 
 
@@ -76,7 +76,7 @@ class _Reader:
         self.line_numbers: list[Ints] = []
         self.tail: list[Line] = []
         self.line_by_note: dict[str, int] = {}
-        self.frame_marks: list[int] = []
+        self.frame_marks: list[Line] = []
         self.totals: list[int] = []
         self.section: Line | None = None  # The first comment that announces something other than spheres.
 
@@ -112,7 +112,7 @@ class _Reader:
     def note(self, comments: list[Line]) -> None:
         for number, text in comments:
             if FRAME_MARK.match(text):
-                self.frame_marks.append(number)
+                self.frame_marks.append((number, text))
             if self.section is None and OTHER_SECTION.fullmatch(text):
                 self.section = number, text
             if len(self.line_by_note) < _MOST_NOTES and is_box_note(text):

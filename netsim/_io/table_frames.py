@@ -67,21 +67,31 @@ def further_columns(columns: Columns) -> Columns:
 
 def chosen_frame(source: Source, columns: Columns, clocks: Columns, dividers: Columns, request: Request) -> Columns:
     """The rows of the frame that is asked for. `clocks` may give each row's time, and `dividers` are anything else."""
-    blocks = {name: numbers for name, values in dividers.items() if (numbers := _blocks(values)) is not None}
-    name = _clock_of_frames(columns, clocks, blocks, request)
-    clocks = blocks | clocks
-    if name is not None:
-        known = np.isfinite(clocks[name])
-        if not known.all():
-            raise source.error(
-                f"has frames by {name!r:.40}, which is missing in {(~known).sum():,} row(s), first in row "
-                f"{known.argmin() + 1:,}; give every row its time"
-            )
-        rows = clocks[name] == pick_frame(source, np.unique(clocks[name]), request.frame)
+    times = frame_times(source, columns, clocks, dividers, request)
+    if times is not None:
+        rows = times == pick_frame(source, np.unique(times), request.frame)
         return {key: values[rows] for key, values in columns.items()}
     if request.frame not in (0, -1):
         raise source.error(f"is a table, with one frame and no frame {request.frame}; remove frame (--frame)")
     return columns
+
+
+def frame_times(
+    source: Source, columns: Columns, clocks: Columns, dividers: Columns, request: Request
+) -> Floats | None:
+    """For each row, the value that tells its frame; None if the rows are one bed."""
+    blocks = {name: numbers for name, values in dividers.items() if (numbers := _blocks(values)) is not None}
+    name = _clock_of_frames(columns, clocks, blocks, request)
+    if name is None:
+        return None
+    times = (blocks | clocks)[name]
+    known = np.isfinite(times)
+    if not known.all():
+        raise source.error(
+            f"has frames by {name!r:.40}, which is missing in {(~known).sum():,} row(s), first in row "
+            f"{known.argmin() + 1:,}; give every row its time"
+        )
+    return times
 
 
 def _blocks(values: Floats) -> Floats | None:

@@ -1,5 +1,6 @@
 """Gives the frames of a trajectory their times, and sees to it that these ascend."""
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -27,13 +28,15 @@ class Moment(NamedTuple):
 
 
 def moments(snapshots: Iterator[Snapshot], timestep: float | None) -> Iterator[Moment]:
-    """Each is yielded once the next has shown that it is not written again. A fault comes after the frames before it."""
+    """Each is yielded once the next shows that it is not written again. A fault comes after the frames before it."""
     clock = _Clock(timestep)
     held = None
     writings = 0
     try:
         for snapshot in snapshots:
             time = clock.time_of(snapshot)
+            if not math.isfinite(time):
+                raise snapshot.error(f"has a frame at the time {time:g}; it must be finite")
             if held is not None and time == held.time:
                 writings += 1
                 _warn_if_unlike(held.snapshot, snapshot, writings)
@@ -61,7 +64,11 @@ class _Clock:
 
     def time_of(self, snapshot: Snapshot) -> float:
         stamp = snapshot.stamp
-        start = self.start = self.start or stamp
+        if stamp.is_either and self.timestep is not None:
+            stamp = stamp._replace(time=None)
+        if self.start is None:
+            self.start = stamp
+        start = self.start
         if (stamp.time is None) != (start.time is None):
             raise snapshot.error(
                 "only some frames state their time, and this one differs in that from the first; write it in all or "

@@ -53,7 +53,7 @@ def read_trajectory(
         timestep: The time in s of one step, for files that number their frames and state no times.
         first: The number of the first frame to read, from 0.
         last: That of the last one, which is included; by default, the end.
-        every: Read only every so-manyth frame, starting with `first`.
+        every: Read one frame in so many, starting with `first`.
         by_row: For frames without ids: a row is the same particle in every frame.
         length_unit: As in `read`.
         periodic: As in `read`.
@@ -149,14 +149,19 @@ class _Trajectory:
 def _packing(moment: Moment, request: Request, identities: Identities) -> Packing | None:
     snapshot = moment.snapshot
     try:
-        record = snapshot.load()
+        with unheard() as messages:  # Those of a frame that is left out would mislead.
+            record = snapshot.load()
+        if moment.is_last and not snapshot.shows_cuts:
+            identities.check_end(snapshot, record.columns)
         if not len(record.columns["x"]):
             return None
+        for message in messages:
+            warn(message)
         identities.check(snapshot, record.columns)
         return packing_of(snapshot.source, record, request)
-    except CutShort:
-        raise
     except ValueError as error:
+        if moment.is_last and isinstance(error, CutShort):
+            raise
         raise ValueError(f"{error} (in frame {moment.number}, {snapshot.stamp})") from None
 
 

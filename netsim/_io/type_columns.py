@@ -5,6 +5,7 @@ Materials go by type. So a column that tells spheres of one type apart, and may 
 
 import re
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -35,6 +36,7 @@ _DOUBTFUL_NAMES = re.compile(
 _PROPERTY_NAMES = re.compile(
     r"(mass|solids?)?density|rho[ps]?|ros|(thermal)?conductivity|heatcapacity|specificheat|cp|emissivity|youngs?modulus"
 )
+_REMEMBERED_NAMES = 256  # Every frame of a trajectory asks about the same ones.
 _SAME_PROPERTY = 0.01  # Relative.
 _ASKED_TYPE = re.compile(r"(?:^| )type=(.*?)(?= diameter=|$)")
 
@@ -73,6 +75,7 @@ def with_types(
     return result
 
 
+@lru_cache(_REMEMBERED_NAMES)
 def _rank(name: str) -> int | None:
     letters = bare(name)
     for rank, pattern in enumerate(_TYPE_NAMES):

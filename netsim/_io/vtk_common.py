@@ -18,6 +18,7 @@ from netsim._io.type_columns import may_be_type, split_off_type
 _GHOST_FLAGS = "vtkGhostType"
 GHOST_ARRAYS = (_GHOST_FLAGS, "vtkGhostLevels")
 _DUPLICATE_OR_HIDDEN = 0b11
+TIME_FIELDS = ("TIME", "TimeValue")  # The names of the field data with a file's time.
 _MOST_FAULTS = 20  # A file with more is damaged throughout.
 _FIRST_LINE_CELL = 3  # VTK_LINE. Lower cell types are vertices.
 _LAST_LINE_CELL = 4  # VTK_POLY_LINE. Higher cell types are faces and solids.

@@ -4,6 +4,7 @@ After a preamble the file is a series of sections. Each is a line of a keyword a
 """
 
 import re
+from functools import partial
 from urllib.parse import unquote
 
 import numpy as np
@@ -13,8 +14,10 @@ from netsim._io.frames import check_only_frame
 from netsim._io.named import Arrays
 from netsim._io.record import Record, Request, check_count
 from netsim._io.rows import to_number
+from netsim._io.snapshot import Snapshot, Stamp
 from netsim._io.source import Source
 from netsim._io.vtk_common import (
+    TIME_FIELDS,
     Cursor,
     Faults,
     cells_are_points,
@@ -87,6 +90,7 @@ _SECTION = re.compile(rf"^[ \t]*(?:{'|'.join(_KEYWORDS)})[ \t]+\S".encode(), re.
 _FIELD_ARRAY = re.compile(
     rb"^[ \t]*\S+[ \t]+[0-9]+[ \t]+[0-9]+[ \t]+[a-z][a-z_0-9]{2,}\s*$", re.MULTILINE | re.IGNORECASE
 )
+_TIME_ARRAY = re.compile(rf"\n[ \t]*(?i:{'|'.join(TIME_FIELDS)})[ \t]+1[ \t]+1[ \t]+(\w+)[ \t\r]*\n".encode())
 _COLOUR_COMPONENTS = 4  # Red, green, blue and opacity.
 _MOST_COUNT_DIGITS = 12
 # A binary string starts with its length. The top two bits of the first byte say how many more bytes that takes.
@@ -108,7 +112,17 @@ def _has_signature(text: str) -> bool:
 
 def parse(source: Source, request: Request) -> Record:
     check_only_frame(source, request.frame)
-    reader = _Reader(source, _contents(source), Faults(request))
+    return _record(source, _contents(source), request)
+
+
+def snapshots(source: Source, request: Request) -> list[Snapshot]:
+    data = _contents(source)
+    time = _Reader(source, data, Faults(request)).find_time()
+    return [Snapshot(source, partial(_record, source, data, request), Stamp(time), shows_cuts=False)]
+
+
+def _record(source: Source, data: bytes, request: Request) -> Record:
+    reader = _Reader(source, data, Faults(request))
     points = reader.read()
     ghosts = take_ghosts(reader.arrays, len(points))
     return record_of(source, request, points, reader.arrays, ghosts)
@@ -159,6 +173,15 @@ class _Reader(Cursor):
         if self.is_mesh:
             warn_of_mesh()
         return points
+
+    def find_time(self) -> float | None:
+        """That of the field data, found without reading the sections before it."""
+        self._read_preamble()
+        found = _TIME_ARRAY.search(self.data, self.position - 1)
+        if found is None:
+            return None
+        self.position = self.mark = found.end()
+        return self._read_values(1, 1, found[1].decode()).item()
 
     def _adopt_vertex_types(self, count: int) -> None:
         """Make types that are cell data arrays of the points. Those of lines and faces are not the spheres'."""

@@ -1,6 +1,9 @@
 """VTK's XML files: a .vtp or .vtu with its pieces, or an index that lists such files."""
 
+from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
+from xml.etree.ElementTree import Element
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,11 +11,13 @@ from numpy.typing import NDArray
 from netsim._base.checks import Floats, Ints, warn
 from netsim._io.named import Arrays
 from netsim._io.record import Record, Request, check_count
+from netsim._io.snapshot import Snapshot, Stamp
 from netsim._io.source import Source
 from netsim._io.vtk_common import Faults, cells_are_points, is_size, record_of, take_ghosts, warn_of_mesh
-from netsim._io.vtk_xml_document import is_vtk_xml
-from netsim._io.vtk_xml_index import DataSet, find_data_sets
+from netsim._io.vtk_xml_document import Document, is_vtk_xml
+from netsim._io.vtk_xml_index import SERIES, DataSet, Walk, find_data_sets, open_root, warn_if_piece
 from netsim._io.vtk_xml_piece import Piece
+from netsim._io.vtk_xml_series import listed_frames
 
 # Any large odd numbers serve to mix the bits of three coordinates into one key.
 _MIXERS = np.array([0x9E3779B97F4A7C15, 0xC2B2AE3D27D4EB4F, 0x165667B19E3779F9], np.uint64)
@@ -31,7 +36,37 @@ def matches(source: Source) -> bool:
 
 
 def parse(source: Source, request: Request) -> Record:
-    data_sets = _those_of_spheres(find_data_sets(source, request.frame), request)
+    return _record(source, find_data_sets(source, request.frame), request)
+
+
+def snapshots(source: Source, request: Request) -> Iterator[Snapshot]:
+    root = open_root(source)
+    if root.kind == SERIES:
+        for stamp, entries in listed_frames(root):
+            yield Snapshot(source, partial(_listed_record, root, entries, request), stamp, root.lines[entries[0]])
+        return
+    if request.is_thorough:
+        warn_if_piece(root)
+    walk = Walk(root)
+    data_sets = _whole_data_sets(walk)
+    times = (time for document in walk.documents if (time := document.time()) is not None)
+    yield Snapshot(source, partial(_record, source, data_sets, request), Stamp(next(times, None)))
+
+
+def _listed_record(index: Document, entries: list[Element], request: Request) -> Record:
+    return _record(index.source, _whole_data_sets(Walk(index, entries=entries)), request)
+
+
+def _whole_data_sets(walk: Walk) -> list[DataSet]:
+    data_sets = walk.data_sets()
+    for document in walk.documents:
+        if not document.is_closed:
+            raise document.source.cut_short("ends inside its appended data")
+    return data_sets
+
+
+def _record(source: Source, data_sets: list[DataSet], request: Request) -> Record:
+    data_sets = _those_of_spheres(data_sets, request)
     data_sets = _without_earlier_runs(data_sets)
     pieces = [piece for data_set in data_sets for piece in data_set.pieces]
     counts = [piece.count for piece in pieces]

@@ -14,7 +14,7 @@ import numpy as np
 
 from netsim._base.checks import Floats
 from netsim._io.source import MAX_VALUES, Source
-from netsim._io.vtk_common import Cursor, doubles
+from netsim._io.vtk_common import TIME_FIELDS, Cursor, doubles
 
 _DTYPES = {
     "Int8": "i1",
@@ -34,6 +34,11 @@ _DECOMPRESSORS: dict[str, Any] = {
     "vtkLZMADataCompressor": lambda: lzma.LZMADecompressor(memlimit=_MAX_LZMA_BYTES),
 }
 _APPENDED_START = re.compile(rb"(?P<tag><AppendedData\b[^<>]*>)\s*_")  # The data begin after the underscore.
+_EARLY_ENDS = (
+    expat.errors.XML_ERROR_NO_ELEMENTS,
+    expat.errors.XML_ERROR_UNCLOSED_TOKEN,
+    expat.errors.XML_ERROR_PARTIAL_CHAR,
+)
 _COUNT = re.compile("[0-9]{1,18}")
 # Where the root element is looked for: a declaration and comments may come before it.
 _SEARCHED_BYTES = 4096
@@ -60,6 +65,7 @@ class Document:
         if b"<VTKFile" not in source.head:  # Saved again as UTF-16 or UTF-32.
             data = data.decode(source.encoding, "replace").encode()
         markup, self._appended = _split_off_appended(data)
+        self.is_closed = markup is data or data.rfind(b"</AppendedData") >= 0  # Otherwise the appended data are cut.
         if not markup.isascii():  # A stray byte in a name must not stop the parser.
             markup = markup.decode("utf-8-sig", "replace").encode()
         self.root = self._parse(markup)
@@ -95,6 +101,15 @@ class Document:
             values = self._binary_values(element, count)
         return values.reshape(rows, width)
 
+    def time(self) -> float | None:
+        """That of the field data."""
+        names = [name.lower() for name in TIME_FIELDS]
+        for element in self.root.findall(".//FieldData/*"):
+            is_one_number = element.get("NumberOfTuples", "1").strip() == "1" and element.get("type") in _DTYPES
+            if is_one_number and element.get("Name", "").lower() in names:
+                return self.array(element, 1).item()
+        return None
+
     def labels(self, element: Element, rows: int) -> np.ndarray:
         """The (rows, 1) strings of an array. Each ends in a zero byte, and as text each byte is a number."""
         if element.get("format", "ascii") == "ascii":
@@ -128,7 +143,10 @@ class Document:
             parser.Parse(markup, True)
         except expat.ExpatError as error:
             reason = expat.ErrorString(error.code)
-            raise self.source.error(f"is cut short or garbled ({reason})", error.lineno) from None
+            message = f"is cut short or garbled ({reason})"
+            if reason in _EARLY_ENDS:
+                raise self.source.cut_short(message, line=error.lineno) from None
+            raise self.source.error(message, error.lineno) from None
         return builder.close()
 
     def _text_values(self, element: Element, count: int) -> Floats:
