@@ -8,6 +8,7 @@ from experiments._benchmarks.ensembles import ensemble
 from experiments._benchmarks.fitting import fit
 from experiments._benchmarks.headline import bed, deposit, scaling, small, stiff
 from experiments._benchmarks.large import law, steady
+from experiments._benchmarks.moving import moving
 from experiments._benchmarks.overheads import bandwidth, startup
 from experiments._benchmarks.physics import intraparticle, nonlinear
 from experiments._benchmarks.pouring import packing, pouring
@@ -35,6 +36,7 @@ _BENCHMARKS = {
     "curve": curve,
     "steady": steady,
     "reading": reading,
+    "moving": moving,
     "pouring": pouring,
     "packing": packing,
 }
