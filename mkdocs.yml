@@ -37,6 +37,7 @@ nav:
   - Running:
       - simulating.md
       - apparatus.md
+      - moving.md
       - fitting.md
       - conductivity.md
       - ensembles.md

@@ -115,8 +115,12 @@ def _validate(args: argparse.Namespace, warnings: list[str]) -> None:
     show({"written to": args.out})
 
 
+def _first_line(file: Path) -> str:
+    return "A trajectory" if file.suffix == ".gz" else file.read_text("utf-8").splitlines()[0]
+
+
 def _examples(args: argparse.Namespace, _: list[str]) -> None:
-    titles = {case: case.read_text("utf-8").splitlines()[0] for case in sorted(EXAMPLES.glob("*.*"))}
+    titles = {file: _first_line(file) for file in sorted(EXAMPLES.glob("*.*"))}
     for notebook in sorted(NOTEBOOKS.glob("*.ipynb")):
         titles[notebook] = "".join(json.loads(notebook.read_bytes())["cells"][0]["source"]).splitlines()[0]
     missing = [path for path in titles if not os.path.lexists(args.out / path.name)]

@@ -124,9 +124,12 @@ def _writer(path: PathLike, fps: float) -> Any:
 
 def _freeze_layout(figure: Any) -> None:
     """Let the layout settle, then fix it so that the frames do not shift."""
+    from matplotlib import rc_context
+
     for _ in range(_LAYOUT_PASSES):
         figure.draw_without_rendering()
-    figure.set_layout_engine("none")
+    with rc_context({"figure.constrained_layout.use": False, "figure.autolayout": False}):
+        figure.set_layout_engine(None)  # With "none", every frame would be drawn twice.
 
 
 class _Stage:

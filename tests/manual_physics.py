@@ -192,6 +192,12 @@ def validity(page):
     assert slowing - 1 == approx(result.verdict.estimated_error, rel=0.25)
 
 
+def moving(page):
+    """The ball touches for 2.45 s, then for 2.5 s, and for the last 0.05 s."""
+    rate = 4 * 40 * np.sqrt(1e-3**2 - 0.999e-3**2) / (7800 * 470 * 4 / 3 * np.pi * 1e-9)
+    assert page["result"].mean[-1] == approx(400 - 100 * np.exp(-rate * 5), abs=1e-4)
+
+
 CHECKS = {
     "README.md": readme,
     "aggregates.md": aggregates,
@@ -209,6 +215,7 @@ CHECKS = {
     "heating.md": heating,
     "index.md": index,
     "lammps.md": lammps,
+    "moving.md": moving,
     "reading.md": reading,
     "shells.md": shells,
     "simulating.md": simulating,

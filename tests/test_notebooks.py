@@ -54,6 +54,13 @@ CHECKS = {
         assert of_layers["solid_fraction"][0] < -0.8
         assert np.median(taus[0]) > np.median(taus[-1])
     """,
+    "6-moving-particles": """
+        from PIL.Image import open as open_image
+
+        assert difference < 0.05 * np.ptp(result.final) and difference < 3 * result.motion.error
+        assert means[15][-1] < means[50][-1] < means[110][-1]
+        assert open_image("drum.gif").n_frames == 11
+    """,
 }
 
 
@@ -63,6 +70,7 @@ def test_notebook(path, tmp_path):
     from jupyter_client import AsyncKernelManager
     from jupyter_client.kernelspec import KernelSpecManager
 
+    assert main(["examples", "--out", str(tmp_path)]) == 0
     notebook = nbformat.read(path, as_version=4)
     nbformat.validate(notebook)
     assert not any(cell.get("outputs") for cell in notebook.cells), "clear the outputs before committing"

@@ -42,7 +42,7 @@ def check_only_frame(source: Source, index: int) -> None:
 
 
 def pass_rows(source: Source, stream: IO[str], count: int, line: int, keep: bool) -> Iterable[Block]:
-    """Pass over the `count` rows that follow line number `line`. Unless kept, they are read again when they are used."""
+    """Pass over the `count` rows that follow line number `line`. Unless kept, they are read again when used."""
     kept = []
     found = 0
     while found < count:

@@ -115,6 +115,7 @@ class _Setup:
             high=high,
             report=report,
             stored=dot(system.capacity, self.state),
+            fit_tol=job.tol if job.piece else None,
         )
 
 

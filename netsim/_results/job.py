@@ -20,7 +20,7 @@ METHODS = ("auto", "chebyshev", "rational", "rk45", "bdf", "rkc", "nystrom")
 class Piece(NamedTuple):
     """What a job knows of the longer run that it is a part of."""
 
-    tol: float  # Its own share of the run's. Errors in the signals do not add up, so these keep the whole.
+    tol: float  # Its own share of the run's. Errors in fitted functions do not add up, so these keep the whole.
     range: tuple[float, float]  # Of the temperatures so far.
     judged: bool  # Whether it gets a verdict.
 

@@ -56,6 +56,7 @@ class Run:
     high: float  # The highest.
     report: Callable[[float], None]  # Takes the share of the work that is done.
     stored: float  # The heat in the free particles at the start.
+    fit_tol: float | None = None  # For the tables of functions, where it is not `tol`.
     least_capacity: float = 1.0  # The smallest factor on a capacity.
     reached: tuple[float, float] = (np.inf, -np.inf)  # The extremes that sources have led to.
     flow_error: float = 0.0  # In W; the solver's estimate.

@@ -72,7 +72,7 @@ class Stepping:
         self._asked = method
         self._first_state = run.state.copy()
         self._outputs = run.outputs
-        self._tabulator = Tabulator(run.system.paths, run.tol)
+        self._tabulator = Tabulator(run.system.paths, run.fit_tol or run.tol)
         self._covered = [run.low, run.high]
         self._tabulate()
 

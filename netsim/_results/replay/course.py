@@ -1,22 +1,20 @@
 """Leads a run through its frames, beside a second one that takes only every second frame."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
-from netsim._base.checks import Bools, Floats, Ints, frozen, unheard, warn
+from netsim._base.checks import Floats, Ints, frozen, unheard, warn
 from netsim._base.moments import moment
-from netsim._geometry.packing import Packing
 from netsim._geometry.regions import Probe
 from netsim._network.network import Network
 from netsim._results.motion import Motion
 from netsim._results.readings import Readings
-from netsim._results.replay.arrivals import Temperatures, temperatures_of
+from netsim._results.replay.arrivals import Arrivals
 from netsim._results.replay.clock import ROUNDING
 from netsim._results.replay.doubts import Doubts
-from netsim._results.replay.frames import Frame, Match, by_id, match
+from netsim._results.replay.frames import Frame, by_id
 from netsim._results.replay.identity import Identity
 from netsim._results.replay.ledger import Ledger
 from netsim._results.replay.networks import Build, Networks, packing_of, pairs_of
@@ -24,13 +22,11 @@ from netsim._results.replay.rows import Rows
 from netsim._results.replay.track import Track
 from netsim._results.replay.trust import Trust
 from netsim._results.result import Result
-from netsim._results.resuming import final_on
 from netsim._results.stop import Condition, Stop, condition_of
 from netsim._results.verdict import Verdict
 
 _COARSE_TOL = 1e-4  # Enough for an estimate.
 _MOST_AT_ONCE = 4_000_000  # Temperatures in one piece's outputs.
-_NOBODY = np.empty(0, np.int64)
 
 
 @dataclass(frozen=True)
@@ -38,8 +34,7 @@ class Plan:
     """The arguments of `replay`, checked."""
 
     build: Build
-    initial: Temperatures | Result
-    entering: Temperatures | None
+    arrivals: Arrivals
     start: float
     times: Floats | None
     method: str
@@ -56,14 +51,13 @@ class Course:
         self.frames = 0
         self._plan = plan
         self._rows = rows
-        self._fine = Track(plan.start, plan.method, plan.tol)
-        self._coarse = Track(plan.start, "auto", max(plan.tol, _COARSE_TOL))
+        self._fine = Track(plan.start, plan.arrivals, plan.method, plan.tol)
+        self._coarse = Track(plan.start, plan.arrivals, "auto", max(plan.tol, _COARSE_TOL))
         self._networks = Networks(plan.build)
         self._doubts = Doubts()
         self._ledger = Ledger()
         self._trust = Trust()
         self._identity = Identity()
-        self._has_spheres = False  # Whether any frame has had some.
         self._side: float | None = None  # The sign with which the stop's condition starts.
         self._stop_time: float | None = None
         self._energy_error = 0.0
@@ -76,8 +70,7 @@ class Course:
         examined = is_last or self._doubts.wants_examination
         try:
             network, readings = self._prepare(frame, examined)
-            of_the_new = self._arrivals(frame.packing)
-            self._switch(network, of_the_new, frame.time)
+            self._switch(frame, network)
             is_odd = self.frames % 2 == 1
             with unheard() as messages:
                 self._advance(outputs, until, readings, compared=is_odd, judged=examined)
@@ -85,7 +78,7 @@ class Course:
             self.ended = is_last or self._stop_time is not None
             if not is_odd:
                 with unheard():
-                    self._serve_coarsely(frame, network, of_the_new)
+                    self._serve_coarsely(frame, network)
         except ValueError as error:
             if not self.frames:
                 raise
@@ -116,39 +109,19 @@ class Course:
         self._doubts.of_frame(messages, frame.time)
         return network, readings
 
-    def _arrivals(self, packing: Packing | None) -> Callable[[Bools], Floats]:
-        """Gives the temperatures of those spheres of a frame that are new to a track."""
-        plan = self._plan
-        if packing is None:
-            return lambda _: np.empty(0)
-        entering = partial(_entering, plan.entering, packing)
-        if self._has_spheres:
-            return entering
-        self._has_spheres = True
-        initial = plan.initial
-        if not isinstance(initial, Result):
-            return partial(temperatures_of, "initial", initial, packing)
-        if initial.motion is None:
-            return partial(temperatures_of, "initial", final_on(initial, packing), packing)
-        shared = match(initial.motion.last.ids, np.sort(packing.ids))
-        temperature = np.empty(len(packing))
-        temperature[shared.known] = initial.final[shared.stayed]
-        temperature[~shared.known] = entering(~shared.known)
-        return temperature.__getitem__
-
-    def _switch(self, network: Network | None, of_the_new: Callable[[Bools], Floats], time: float) -> None:
+    def _switch(self, frame: Frame, network: Network | None) -> None:
         fine = self._fine
         old = fine.network
         old_ids = fine.ids
         before = fine.temperature
-        shared = _switch(fine, network, of_the_new)
+        shared = fine.switch(frame.packing, network)
         if not self.frames:
             self._ledger.open(network, fine.temperature)
             return
         self._ledger.exchange(old, before, network, fine.temperature, shared)
         self._identity.count(old_ids, fine.ids, shared)
         if old is not None and network is not None:
-            self._identity.compare(packing_of(old), packing_of(network), shared, time)
+            self._identity.compare(packing_of(old), packing_of(network), shared, frame.time)
             self._trust.count_contacts(pairs_of(old), pairs_of(network), shared)
 
     def _advance(self, outputs: Floats, until: float, readings: Readings | None, compared: bool, judged: bool) -> None:
@@ -209,11 +182,11 @@ class Course:
 
         return since_the_first_frame
 
-    def _serve_coarsely(self, frame: Frame, network: Network | None, of_the_new: Callable[[Bools], Floats]) -> None:
+    def _serve_coarsely(self, frame: Frame, network: Network | None) -> None:
         """Without its neighbours, a frame serves from the time of the one before to that of the next."""
         fine = self._fine
         coarse = self._coarse
-        _switch(coarse, network, of_the_new)
+        coarse.switch(frame.packing, network)
         if self.ended or frame.following is None:
             coarse.move_on(fine.time)
             self._trust.compare(fine.ids, fine.temperature, coarse)
@@ -262,23 +235,6 @@ class Course:
             motion=motion,
             _spheres=motion.last,
         )
-
-
-def _switch(track: Track, network: Network | None, of_the_new: Callable[[Bools], Floats]) -> Match:
-    ids = _NOBODY if network is None else packing_of(network).ids
-    shared = match(track.ids, ids)
-    track.switch(network, ids, shared, of_the_new(~shared.known))
-    return shared
-
-
-def _entering(given: Temperatures | None, packing: Packing, chosen: Bools) -> Floats:
-    if not chosen.any():
-        return np.empty(0)
-    if given is None:
-        raise ValueError(
-            f"{chosen.sum():,} spheres enter, and have no temperature; give entering, as a number or a column's name"
-        )
-    return temperatures_of("entering", given, packing, chosen)
 
 
 def _gravity(verdict: Verdict) -> tuple[bool, bool, float]:

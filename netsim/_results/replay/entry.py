@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from netsim._base.progress import progress_bar
 from netsim._geometry.regions import Probe
 from netsim._results.job import check_start, checked_solver, checked_times
-from netsim._results.replay.arrivals import Temperatures, holds_for_any_frame
+from netsim._results.replay.arrivals import Arrivals, Temperatures
 from netsim._results.replay.clock import on_the_clock
 from netsim._results.replay.frames import Trajectory
 from netsim._results.replay.networks import HOW_TO_BUILD, Build
@@ -59,14 +59,11 @@ def replay(
     if isinstance(method, str) and method == "nystrom":
         raise ValueError("method='nystrom' cannot be replayed, since its steps do not end with the frames; use 'auto'")
     method, tol = checked_solver(method, tol)
-    if entering is None:
-        entering = initial if holds_for_any_frame(initial) and not isinstance(initial, Result) else None
-    elif not holds_for_any_frame(entering):
-        raise ValueError(f"entering must be a number, a column's name or a function of a packing, not {entering!r:.60}")
+    arrivals = Arrivals(initial, entering)
     resumed = initial if isinstance(initial, Result) else None
     start = float(resumed.times[-1]) if resumed else 0.0
     outputs = None if times is None else check_start(checked_times(times), start)
-    course = Course(Plan(build, initial, entering, start, outputs, method, tol, stop, probes or {}), Rows(keep))
+    course = Course(Plan(build, arrivals, start, outputs, method, tol, stop, probes or {}), Rows(keep))
 
     origin, remaining = on_the_clock(frames, resumed)
     with progress_bar("replaying", progress, unit=" frames") as report:

@@ -7,10 +7,13 @@ import numpy as np
 
 from netsim._base.checks import Floats, Ints
 from netsim._base.limits import MAX_OUTPUTS
+from netsim._geometry.packing import Packing
 from netsim._network.network import Network
 from netsim._results.integrate import integrate
 from netsim._results.job import Job, Piece
-from netsim._results.replay.frames import Match
+from netsim._results.replay.arrivals import Arrivals
+from netsim._results.replay.frames import Match, match
+from netsim._results.replay.networks import packing_of
 from netsim._results.result import Result
 from netsim._results.stop import Condition
 
@@ -19,6 +22,7 @@ from netsim._results.stop import Condition
 _HARMONIC_SUM = math.log(MAX_OUTPUTS) + 1
 _LEAST_SERIES_TOL = 1e-14  # Rounding allows no less,
 _LEAST_STEPPED_TOL = 1e-12  # and steps meet it sooner.
+_NOBODY = np.empty(0, np.int64)
 
 
 class Track:
@@ -30,26 +34,35 @@ class Track:
         spent: The sum of the pieces' tolerances.
     """
 
-    def __init__(self, time: float, method: str, tol: float) -> None:
+    def __init__(self, time: float, arrivals: Arrivals, method: str, tol: float) -> None:
         self.time = time
         self.network: Network | None = None
-        self.ids: Ints = np.empty(0, np.int64)
+        self.ids: Ints = _NOBODY
         self.temperature: Floats = np.empty(0)
         self.range = (np.inf, -np.inf)
         self.spent = 0.0
+        self._arrivals = arrivals
+        self._has_started = False  # Whether it has had any spheres.
         self._method = method
         self._tol = tol
         self._pieces = 0
 
-    def switch(self, network: Network | None, ids: Ints, shared: Match, of_the_new: Floats) -> None:
-        """Go on with other spheres. Those that are new to the track have the given temperatures."""
+    def switch(self, packing: Packing | None, network: Network | None) -> Match:
+        """Go on with a frame's spheres, as it gives them, and their network."""
+        ids = _NOBODY if network is None else packing_of(network).ids
+        shared = match(self.ids, ids)
         temperature = np.empty(len(ids))
         temperature[shared.known] = self.temperature[shared.stayed]
-        temperature[~shared.known] = of_the_new
+        if packing is not None and self._has_started:
+            temperature[~shared.known] = self._arrivals.entering(packing, ~shared.known)
+        elif packing is not None:
+            temperature = self._arrivals.starting(packing)
+            self._has_started = True
         self.temperature = temperature
         self.network = network
         if not np.array_equal(ids, self.ids):  # Stored outputs then share one array.
             self.ids = ids
+        return shared
 
     def _job(self, network: Network, times: Floats, judged: bool) -> Job:
         self._pieces += 1
