@@ -14,7 +14,7 @@ from experiments._case import load_case
 from experiments._case.particles import load_packing
 from experiments._case.section import Section
 from experiments._case.sweep import parse_sweep
-from experiments._report import collected_warnings, show, surviving_closed_pipes
+from experiments._terminal import collected_warnings, show, surviving_closed_pipes
 from experiments._understood.words import motion_in_words, show_understood
 from netsim._base.checks import unheard
 from netsim._base.writing import printable, staged
@@ -49,7 +49,8 @@ def _ensemble(args: argparse.Namespace, _: list[str]) -> int:
 
 
 def _conductivity(args: argparse.Namespace, warnings: list[str]) -> int:
-    from experiments._curves import conductivity_curve, show_curve
+    from experiments._answers import show_curve
+    from experiments._curves import conductivity_curve
 
     curve = conductivity_curve(load_case(args.case), parse_sweep(args.sweep), args.axis, args.area, args.out, warnings)
     show_curve(curve, warnings, machine=args.json)
@@ -59,8 +60,8 @@ def _conductivity(args: argparse.Namespace, warnings: list[str]) -> int:
 
 
 def _fit(args: argparse.Namespace, _: list[str]) -> int:
+    from experiments._answers import show_fit
     from experiments._fit import fit_case
-    from experiments._fit.outputs import show_fit
     from experiments._understood.facts import of_run
 
     case = load_case(args.case)

@@ -11,9 +11,8 @@ from experiments._case.files import files_of
 from experiments._case.sweep import as_in_a_file, changed, idle_sweeps, parameter_sets, swept_keys
 from experiments._case.usage import Key, unused_keys
 from experiments._folder import OutputFolder
-from experiments._report import collected_warnings, in_words, show, show_table
+from experiments._terminal import collected_warnings, in_words
 from experiments._understood.facts import of_conductivity
-from experiments._understood.words import show_understood
 from netsim._base.checks import kind_of_warning, warn
 from netsim._base.progress import progress_bar
 from netsim._base.writing import write_csv
@@ -194,42 +193,27 @@ def conductivity_curve(
         used.add(("output", "plots"))
     curve = Curve(points, failures, unused_keys(case._root.values, used))
     if folder is not None:
-        with folder.writing(_summary(curve, warnings)) as scratch:
+        with folder.writing(summary_of(curve, warnings)) as scratch:
             _write(points, scratch, plots=case._wants("plots"))
     return curve
 
 
-def _facts(point: Point) -> dict[str, Any]:
+def facts_of(point: Point) -> dict[str, Any]:
     tensor = None if point.found.tensor is None else point.found.tensor.tolist()
     return {**point.parameters, **vars(point.found), "tensor": tensor, "k_zbs": point.correlation}
 
 
-def _summary(curve: Curve, warnings: Sequence[str]) -> dict[str, Any]:
+def summary_of(curve: Curve, warnings: Sequence[str]) -> dict[str, Any]:
     first = curve.points[0]
     if not first.parameters:
-        return {"understood": first.understood, "not_used": curve.not_used, **_facts(first), "warnings": warnings}
+        return {"understood": first.understood, "not_used": curve.not_used, **facts_of(first), "warnings": warnings}
     return {
         "understood": {"example": in_words(first.parameters), **first.understood},
         "not_used": curve.not_used,
-        "points": list(map(_facts, curve.points)),
+        "points": list(map(facts_of, curve.points)),
         "failures": [{**failure.parameters, "error": failure.error} for failure in curve.failures],
         "warnings": warnings,
     }
-
-
-def show_curve(curve: Curve, warnings: list[str], *, machine: bool) -> None:
-    summary = _summary(curve, warnings)
-    if machine:
-        show(summary, machine=True)
-        return
-    show_understood(summary["understood"], curve.not_used)
-    points = curve.points
-    if not points[0].parameters:
-        show(_facts(points[0]))
-        return
-    show_table([point.row for point in points])
-    if len(measured := {point.found.measured for point in points}) == 1:
-        show({"measured": measured.pop()})
 
 
 def _write(points: list[Point], folder: Path, *, plots: bool) -> None:

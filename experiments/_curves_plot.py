@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from experiments._figures._style import COLORS, new_figure
-from experiments._report import in_words
+from experiments._terminal import in_words
 
 Row = dict[str, Any]
 _SHARES = {"solid_share": ("contacts", "s"), "gas_share": ("gas", "o"), "radiation_share": ("radiation", "^")}

@@ -11,7 +11,7 @@ from pathlib import Path, PurePosixPath, PureWindowsPath
 from typing import Any
 
 from experiments._folder_unlisted import is_unlisted_summary, unlisted_outputs
-from experiments._report import as_json
+from experiments._terminal import as_json
 from netsim._base.inputs import file_digest
 from netsim._base.writing import PathLike, staged
 from netsim._io.source import Source

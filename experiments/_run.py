@@ -10,6 +10,7 @@ import netsim
 from experiments._case import Case
 from experiments._case.usage import unused_keys
 from experiments._folder import OutputFolder
+from experiments._pictures import picture_names, write_pictures
 from experiments._understood.facts import of_run
 from netsim._base.checks import Floats
 from netsim._base.graphs import label_clusters
@@ -19,18 +20,10 @@ from netsim._results.replay.rows import AtMost
 Announce = Callable[[dict[str, Any] | None, list[str]], None]  # Takes what was understood, and the keys not used.
 _MOST_KEPT = 5e6  # Larger runs keep only the mean, unless an output needs more.
 _FILES = {  # By the key of [output] that asks for them.
-    "plots": ["history.png", "particles.png"],
     "result": ["result.npz"],
     "paraview": ["run.pvd"],
     "dump": ["run.dump"],
-    "animation": ["run.gif"],
 }
-
-
-def save_plot(path: Path, draw: Callable[..., Any], *arguments: Any) -> None:
-    from matplotlib.figure import Figure
-
-    draw(*arguments, Figure(figsize=(6.4, 4.4), layout="constrained").add_subplot()).savefig(path, dpi=130)
 
 
 def _tables(packing: netsim.Packing, result: netsim.Result, folder: Path) -> None:
@@ -58,12 +51,10 @@ def _keeping(case: Case) -> dict[str, Any]:
     return {}
 
 
-def _extras(case: Case, last: netsim.Packing, result: netsim.Result, folder: Path) -> None:
+def _extras(case: Case, result: netsim.Result, folder: Path) -> None:
     """What the [output] table asks for."""
     spheres = case._frames if case._moves else case.packing
-    if case._wants("plots"):
-        save_plot(folder / "history.png", netsim.plot.history, result)
-        save_plot(folder / "particles.png", netsim.plot.particles, last, result)
+    write_pictures(case, result, folder)
     if case._wants("result"):
         result.save(folder / "result.npz")
     if case._wants("paraview"):
@@ -72,13 +63,12 @@ def _extras(case: Case, last: netsim.Packing, result: netsim.Result, folder: Pat
         )
     if case._wants("dump"):
         netsim.write_dump(folder / "run.dump", spheres, result)
-    if case._wants("animation"):
-        netsim.plot.animation(spheres, result, folder / "run.gif")
 
 
 def _names(case: Case) -> Iterator[str]:
     """The files that the run will write."""
     yield from ("history.csv", "particles.csv")
+    yield from picture_names(case)
     for output in filter(case._wants, _FILES):
         yield from _FILES[output]
     outputs = 1 if case._takes_the_frames_times else len(case.times)  # The others are checked once they are written.
@@ -130,5 +120,5 @@ def run_case(case: Case, out: Path, warnings: list[str], announce: Announce) -> 
     }
     with folder.writing(summary) as scratch:
         _tables(last, result, scratch)
-        _extras(case, last, result, scratch)
+        _extras(case, result, scratch)
     return summary

@@ -56,7 +56,7 @@ _TABLES = (
     "output",
     "sweep",
 )
-_OUTPUTS = {"plots": True, "result": True, "paraview": False, "dump": False, "animation": False}
+_OUTPUTS = {"report": True, "plots": True, "result": True, "paraview": False, "dump": False, "animation": False}
 _SOLVER_KEYS = ("method", "tol", "dt", "keep")
 _TIME_KEYS = ("times", "end", "outputs", "spacing", "start")
 _RUN_KEYS = ("initial", "entering", "resume", "stop", *_TIME_KEYS, *_SOLVER_KEYS)
@@ -101,8 +101,9 @@ class Case:
         self._moves = "frames" in self._root.child("particles")
         if self._moves:
             refuse_what_cannot_move(self._root)
-        output = self._root.child("output").allow(_OUTPUTS)
+        output = self._root.child("output").allow([*_OUTPUTS, "format"])
         self._checked(lambda: [output.flag(name) for name in _OUTPUTS])
+        self._checked(lambda: self._picture_format)
         self._materials = load_materials(self._root)
         self._law = load_law(self._root)
         walls = self._root.children("walls")
@@ -138,6 +139,13 @@ class Case:
     def _wants(self, output: str) -> bool:
         """Whether [output] asks for something."""
         return self._root.child("output").flag(output, _OUTPUTS[output])
+
+    @property
+    def _picture_format(self) -> str:
+        """The suffix of the plots, without its dot."""
+        output = self._root.child("output")
+        with output.blamed():
+            return choice("format", output.get("format", "png"), ("png", "pdf", "svg"))
 
     def _reseeded(self, seed: int | None) -> "Case":
         """The same case with its generator's seed replaced, without reading its other tables again."""

@@ -16,7 +16,7 @@ import netsim
 from experiments._case import Case
 from experiments._ensemble.identity import digest
 from experiments._ensemble.plan import Variant
-from experiments._report import collected_warnings
+from experiments._terminal import collected_warnings
 from netsim._base.checks import Floats, warn
 
 _ONE_AT_A_TIME = threading.Lock()  # Warning filters and BLAS's threads belong to the whole process.

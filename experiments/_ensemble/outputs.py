@@ -14,7 +14,7 @@ from experiments._ensemble.plan import Plan
 from experiments._ensemble.preview import Preview
 from experiments._ensemble.result import Ensemble
 from experiments._folder import SUMMARY, OutputFolder
-from experiments._run import save_plot
+from experiments._pictures import save_plot
 from netsim._base.writing import PathLike, write_csv
 
 _CURVES = "ensemble.csv"

@@ -11,7 +11,7 @@ from experiments._case.sweep import idle_sweeps
 from experiments._case.usage import Key, unused_keys
 from experiments._ensemble.plan import Plan, Variant
 from experiments._ensemble.result import member_name
-from experiments._report import collected_warnings
+from experiments._terminal import collected_warnings
 from experiments._understood.facts import of_run
 from netsim._base.checks import kind_of_warning, unheard, warn
 

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from experiments._ensemble.member import Outcome
 from experiments._ensemble.plan import Plan
-from experiments._report import in_words
+from experiments._terminal import in_words
 from netsim._base.axes import axes_or_new, time_axis
 from netsim._base.checks import Floats, frozen
 from netsim._base.writing import plot_label, printable

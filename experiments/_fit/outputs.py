@@ -12,7 +12,7 @@ from experiments._case.logs import logs_named
 from experiments._case.sweep import as_in_a_file
 from experiments._fit.estimate import Fit
 from experiments._folder import OutputFolder
-from experiments._report import as_json, show, show_table
+from experiments._terminal import as_json
 from netsim._base.axes import time_axis
 from netsim._base.writing import PathLike, write_csv
 
@@ -93,19 +93,3 @@ def write_fit(fit: Fit, case: Case, folder: OutputFolder) -> None:
         write_csv(scratch / "residuals.csv", columns)
         (scratch / "fitted.toml").write_text(_fitted_case(fit, case, folder.path), encoding="utf-8")
         _save_plot(fit, scratch / "fit.png")
-
-
-def show_fit(fit: Fit) -> None:
-    rows = []
-    for (key, value), correlations in zip(fit.values.items(), fit.correlation, strict=True):
-        error = fit.errors[key]
-        row = {"key": key, "value": f"{value:.6g}", "error": "not determined" if error is None else f"{error:.2g}"}
-        if len(fit.values) > 1:
-            row["correlations"] = " ".join("    -" if np.isnan(one) else f"{one:+.2f}" for one in correlations)
-        rows.append(row)
-    show_table(rows)
-    print()
-    facts = _facts(fit)
-    show(
-        {"rms": f"{fit.rms:.3g} K over {facts['readings']:,} readings", "search": f"{fit.ending} after {fit.runs} runs"}
-    )

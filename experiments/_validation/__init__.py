@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from experiments._folder import OutputFolder
-from experiments._report import show, show_table
+from experiments._terminal import show, show_table
 from experiments._validation.conductivities import validate_conductivities
 from experiments._validation.steel_bed import read_readings, validate_steel_bed
 from netsim._base.inputs import inputs_read
