@@ -132,7 +132,7 @@ def _time_scale(scale: Facts) -> str:
     return ", ".join(parts) + ("" if scale["temperature"] is None else f", at {_kelvin([scale['temperature']])}")
 
 
-def _lines(facts: Facts) -> Iterator[tuple[str, str]]:
+def lines_of(facts: Facts) -> Iterator[tuple[str, str]]:
     if "example" in facts:
         yield "shown for", facts["example"]
     if facts.get("moves"):
@@ -186,7 +186,7 @@ def motion_in_words(motion: Facts, not_used: Sequence[str]) -> dict[str, str]:
 
 def show_understood(facts: Facts | None, not_used: Sequence[str] = ()) -> None:
     """Print the problem and the keys that the command has no use for, and then an empty line."""
-    lines = dict(_lines(facts)) if facts else {}
+    lines = dict(lines_of(facts)) if facts else {}
     if not_used:
         lines["not used"] = ", ".join(not_used)
     if lines:
