@@ -9,7 +9,17 @@ from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from typing import Any, TextIO
 
 from netsim._base.checks import ModelWarning
+from netsim._base.units import MICRO
 from netsim._base.writing import printable
+
+
+def _encodable(text: str, encoding: str | None) -> str:
+    """For a console that knows only some letters."""
+    try:
+        text.encode(encoding or "utf-8")
+    except UnicodeEncodeError:
+        return text.replace(MICRO, "u").encode(encoding or "utf-8", "backslashreplace").decode(encoding or "utf-8")
+    return text
 
 
 class _Forgiving:
@@ -23,7 +33,7 @@ class _Forgiving:
 
     def write(self, text: str) -> int:
         try:
-            self._stream.write(text)
+            self._stream.write(_encodable(text, self._stream.encoding))
             self._stream.flush()
         except BrokenPipeError:
             with open(os.devnull, "wb") as nowhere:  # Python flushes once more as it exits.

@@ -16,11 +16,13 @@ from experiments._case.heating import load_signal, load_surroundings, per_partic
 from experiments._case.law import load_forces, load_law
 from experiments._case.logs import logs_named
 from experiments._case.moving import first_spheres, load_trajectory, refuse_what_cannot_move
+from experiments._case.overrides import text_with
 from experiments._case.particles import load_packing
 from experiments._case.physics import load_materials, load_wall
 from experiments._case.regions import load_bath, load_probes, load_source, with_initial_regions
 from experiments._case.review import Review, Span
 from experiments._case.section import Home, Section
+from experiments._case.sweep import changed
 from experiments._case.temperatures import span_of
 from experiments._case.usage import Key
 from netsim._base.checks import Bools, Floats, choice, floats, frozen, integer, number, unheard, warn
@@ -450,7 +452,15 @@ class Case:
 
 def load_case(path: PathLike) -> Case:
     """Read and check a case file."""
+    return case_with(path, {})
+
+
+def case_with(path: PathLike, settings: Mapping[str, Any]) -> Case:
+    """The case of a file, with other values at dotted keys. The text that its results carry has them too."""
     text, tables = read_document(path)
+    if settings:
+        tables = changed(tables, settings)
+        text = text_with(text, settings)
     case = Case(tables, Path(path).parent, text)
     case._path = Path(path).absolute()
     return case

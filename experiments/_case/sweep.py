@@ -32,7 +32,7 @@ def as_in_a_file(value: Any) -> Any:
     return json.loads(json.dumps(value, default=_plain))
 
 
-def _word(text: str) -> Any:
+def plain_word(text: str) -> Any:
     for kind in (int, float):
         with suppress(ValueError):
             return kind(text)
@@ -49,7 +49,7 @@ def parse_sweep(options: Iterable[str]) -> dict[str, list[Any]]:
         try:
             sweep[key] = tomllib.loads(f"values = [{text}]")["values"]
         except (ValueError, RecursionError):
-            sweep[key] = [_word(word) for word in text.split(",")]
+            sweep[key] = [plain_word(word) for word in text.split(",")]
     return sweep
 
 
@@ -85,7 +85,7 @@ def changed(tables: dict[str, Any], parameters: Mapping[str, Any]) -> dict[str, 
         for depth, name in enumerate(names, 1):
             listed = isinstance(place, list) and name.isdecimal() and int(name) < len(place)
             if not listed and not isinstance(place, dict):
-                raise ValueError(f"cannot sweep {key!r}: {'.'.join(names[: depth - 1])} has no {name!r}; check the key")
+                raise ValueError(f"cannot set {key!r}: {'.'.join(names[: depth - 1])} has no {name!r}; check the key")
             if depth == len(names):
                 place[int(name) if listed else name] = value
             elif listed:

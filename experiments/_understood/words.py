@@ -3,36 +3,12 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from experiments._case.key_units import unit_of_key
 from experiments._terminal import in_words, show
+from netsim._base.units import amount, amounts, rounded, unit_for
 
 Facts = Mapping[str, Any]
-_LENGTHS = {"m": 1.0, "mm": 1e-3, "um": 1e-6, "nm": 1e-9}
-_MASSES = {"kg": 1.0, "g": 1e-3, "mg": 1e-6}
-_TIMES = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
-_ROUNDS_UP = 0.9995  # To 1, at three digits.
-_LAW_UNITS = {
-    "conductance": "W/K",
-    "force": "N",
-    "pressure": "Pa",
-    "simulation_modulus": "Pa",
-    "coefficient": "W/(m^2 K)",
-    "resistance": "m^2 K/W",
-}
 _SETS_RADIUS = {"conductance", "radius", "radius_ratio", "force", "pressure", "force_file"}
-_PLAIN_NUMBERS = 1e3, 1e6  # Between these, three digits would need an exponent, and whole numbers read better.
-
-
-def _number(value: float) -> str:
-    value += 0.0  # Turns -0 into 0.
-    plain = _ROUNDS_UP * _PLAIN_NUMBERS[0] <= abs(value) < _PLAIN_NUMBERS[1]
-    return f"{value:,.0f}" if plain else f"{value:.3g}"
-
-
-def _amounts(values: Sequence[float], units: Mapping[str, float], between: str = " to ") -> str:
-    """In the largest unit that the largest value reaches, or else in the first, which is SI's."""
-    largest = max(map(abs, values))
-    unit = next((unit for unit, size in units.items() if largest >= _ROUNDS_UP * size), next(iter(units)))
-    return f"{between.join(_number(value / units[unit]) for value in values)} {unit}"
 
 
 def _kelvin(span: Sequence[float]) -> str:
@@ -46,9 +22,9 @@ def _count(count: int, thing: str = "sphere") -> str:
 def _spheres(facts: Facts) -> str:
     radius = facts["radius"]
     if radius["min"] == radius["max"]:
-        return f"{facts['spheres']:,} of radius {_amounts([radius['mean']], _LENGTHS)}"
-    radii = _amounts([radius["min"], radius["max"]], _LENGTHS)
-    return f"{facts['spheres']:,} of radius {radii}, {_amounts([radius['mean']], _LENGTHS)} on average"
+        return f"{facts['spheres']:,} of radius {amount(radius['mean'], 'm')}"
+    radii = amounts([radius["min"], radius["max"]], "m")
+    return f"{facts['spheres']:,} of radius {radii}, {amount(radius['mean'], 'm')} on average"
 
 
 def _types(facts: Facts) -> str:
@@ -61,7 +37,7 @@ def _types(facts: Facts) -> str:
 def _region(facts: Facts) -> str:
     periodic = f", periodic in {facts['periodic']}" if facts["periodic"] else ""
     shape = f", round about {facts['round']}" if facts["round"] else ""
-    return f"{_amounts(facts['extent'], _LENGTHS, ' x ')}{shape}{periodic}, {facts['solid_fraction']:.3g} of it solid"
+    return f"{amounts(facts['extent'], 'm', ' x ')}{shape}{periodic}, {facts['solid_fraction']:.3g} of it solid"
 
 
 def _law(law: Facts) -> str:
@@ -72,7 +48,7 @@ def _law(law: Facts) -> str:
         if value is True:
             parts.append(key)
         elif key != "model" and value is not False:
-            unit = "" if isinstance(value, str) else _LAW_UNITS.get(key, "")
+            unit = "" if isinstance(value, str) else unit_of_key(key)
             parts.append(f"{key} {in_words(value)} {unit}".rstrip())
     return ", ".join(parts)
 
@@ -82,13 +58,13 @@ def _gas(gas: Facts | None) -> str:
         return "none between the spheres"
     properties = f"{gas['conductivity']:.3g} W/(m K)"
     if gas["density"] is not None:
-        properties += f", {_number(gas['density'])} kg/m^3, {_number(gas['heat_capacity'])} J/(kg K)"
+        properties += f", {rounded(gas['density'])} kg/m^3, {rounded(gas['heat_capacity'])} J/(kg K)"
     if not gas["name"] and not gas["mean_free_path"]:
         return f"a liquid of {properties}"
     words = f"{gas['name'] or 'as given'} at {gas['pressure']:,.6g} Pa and {_kelvin([gas['temperature']])}"
     words += f", {properties}"
     if gas["mean_free_path"]:
-        words += f", mean free path {_amounts([gas['mean_free_path']], _LENGTHS)}"
+        words += f", mean free path {amount(gas['mean_free_path'], 'm')}"
     return words + ("; it follows the local temperature" if gas["follows"] else "")
 
 
@@ -96,20 +72,20 @@ def _wall(wall: Facts) -> str:
     if wall["temperature"] is not None:
         heating = _kelvin(wall["temperature"])
     else:
-        heating = "a varying heat flux" if wall["heat_flux"] == "varies" else f"{_number(wall['heat_flux'])} W/m^2"
-    place = "" if wall["position"] is None else f" at {_amounts([wall['position']], _LENGTHS)}"
+        heating = "a varying heat flux" if wall["heat_flux"] == "varies" else f"{rounded(wall['heat_flux'])} W/m^2"
+    place = "" if wall["position"] is None else f" at {amount(wall['position'], 'm')}"
     if wall["radius"] is not None:
-        centre = ", ".join(_amounts([coordinate], _LENGTHS) for coordinate in wall["centre"])
-        place = f" of radius {_amounts([wall['radius']], _LENGTHS)} along {wall['axis']} through ({centre})"
+        centre = ", ".join(amount(coordinate, "m") for coordinate in wall["centre"])
+        place = f" of radius {amount(wall['radius'], 'm')} along {wall['axis']} through ({centre})"
     if wall["film"] is not None:
-        heating += f" behind {_number(wall['film'])} W/(m^2 K)"
+        heating += f" behind {rounded(wall['film'])} W/(m^2 K)"
     if wall["area"] is not None:
-        heating += f" over {_number(wall['area'])} m^2"
+        heating += f" over {rounded(wall['area'])} m^2"
     return f"{wall['side']}{place}, {heating}, {'holds' if wall['held'] else 'touches'} {_count(wall['spheres'])}"
 
 
 def _surroundings(around: Facts) -> str:
-    ways = [] if around["film"] is None else [f"a film of {_number(around['film'])} W/(m^2 K)"]
+    ways = [] if around["film"] is None else [f"a film of {rounded(around['film'])} W/(m^2 K)"]
     if around["radiation"]:
         ways.append("radiation")
     if around["gas"]:
@@ -118,15 +94,17 @@ def _surroundings(around: Facts) -> str:
 
 
 def _source(source: Facts) -> str:
-    return f"{_number(source['power'])} W{' times its schedule' * source['scheduled']}, in {_count(source['spheres'])}"
+    return (
+        f"{amount(source['power'], 'W')}{' times its schedule' * source['scheduled']}, in {_count(source['spheres'])}"
+    )
 
 
 def _time_scale(scale: Facts) -> str:
     parts = []
     if scale["sphere"] is not None:
-        parts.append(f"{_amounts([scale['sphere']], _TIMES)} for a sphere")
+        parts.append(f"{amount(scale['sphere'], 's')} for a sphere")
     if scale["slowest_at_least"] is not None:
-        parts.append(f"at least {_amounts([scale['slowest_at_least']], _TIMES)} for the whole")
+        parts.append(f"at least {amount(scale['slowest_at_least'], 's')} for the whole")
     if not parts:
         return "none: no sphere is free to exchange heat"
     return ", ".join(parts) + ("" if scale["temperature"] is None else f", at {_kelvin([scale['temperature']])}")
@@ -144,7 +122,7 @@ def lines_of(facts: Facts) -> Iterator[tuple[str, str]]:
     if "law" not in facts:
         return
     if facts["mass"] is not None:
-        yield "mass", _amounts([facts["mass"]], _MASSES)
+        yield "mass", amount(facts["mass"], "kg")
     yield "touching", f"{_count(facts['contacts'], 'pair')}, {2 * facts['contacts'] / facts['spheres']:.3g} a sphere"
     yield "law", _law(facts["law"])
     yield "gas", _gas(facts["gas"])
@@ -162,12 +140,10 @@ def lines_of(facts: Facts) -> Iterator[tuple[str, str]]:
         action = "holds" if bath["held"] else "reaches"
         yield f"bath {in_words(name)}", f"{_kelvin(bath['temperature'])}, {action} {_count(bath['spheres'])}"
     for name, probe in facts["probes"].items():
-        centre = ", ".join(_amounts([coordinate], _LENGTHS) for coordinate in probe["centre"])
+        centre = ", ".join(amount(coordinate, "m") for coordinate in probe["centre"])
         yield f"probe {in_words(name)}", f"reads {_count(probe['spheres'])}, centred at ({centre})"
     span = (
-        "through all the frames"
-        if facts["end"] is None
-        else f"for t = {_amounts([facts['start'], facts['end']], _TIMES)}"
+        "through all the frames" if facts["end"] is None else f"for t = {amounts([facts['start'], facts['end']], 's')}"
     )
     yield "run", f"from {_kelvin(facts['initial'])}, {span}"
     yield "time scale", _time_scale(facts["time_scale"])
@@ -175,10 +151,12 @@ def lines_of(facts: Facts) -> Iterator[tuple[str, str]]:
 
 def motion_in_words(motion: Facts, not_used: Sequence[str]) -> dict[str, str]:
     """What only the end of a replay shows."""
-    heat = f"{motion['heat_stored']:.5g} J stored, {motion['heat_supplied']:.5g} J supplied"
+    unit = unit_for(max(abs(value) for key, value in motion.items() if key.startswith("heat_")), "J")
+    joules = {key: f"{rounded(motion[key] / unit.size, 4)} {unit.name}" for key in motion if key.startswith("heat_")}
+    heat = f"{joules['heat_stored']} stored, {joules['heat_supplied']} supplied"
     lines = {"motion": motion["text"], "heat": heat}
     if motion["heat_carried_in"] or motion["heat_carried_out"]:
-        lines["heat"] += f", {motion['heat_carried_in']:.5g} J carried in and {motion['heat_carried_out']:.5g} J out"
+        lines["heat"] += f", {joules['heat_carried_in']} carried in and {joules['heat_carried_out']} out"
     if motion["entered"] or motion["left"]:
         lines["exchange"] = f"{_count(motion['entered'])} entered, and {motion['left']:,} left"
     return lines | ({"not used": ", ".join(not_used)} if not_used else {})

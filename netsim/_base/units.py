@@ -59,8 +59,4 @@ def amounts(values: Sequence[float], si: str, between: str = " to ", digits: int
 
 
 def amount(value: float, si: str, digits: int = 3) -> str:
-    """
-    >>> amount(2e-5, "s")
-    '20 µs'
-    """
     return amounts([value], si, digits=digits)
