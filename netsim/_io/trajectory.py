@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from netsim._base.checks import flag, integer, number, unheard, warn
+from netsim._base.checks import flag, integer, kind_of_warning, number, unheard, warn
 from netsim._base.writing import PathLike
 from netsim._geometry.box import Box
 from netsim._geometry.packing import Packing
@@ -26,7 +26,6 @@ from netsim._io.type_labels import TypeNumbering
 
 TimedPacking = tuple[float, Packing | None]
 
-_NUMBER = re.compile(r"[-+]?\d[\d,.]*(?:e[-+]?\d+)?")
 _LIST = re.compile(r"\[[^\[\]]*\]")
 
 
@@ -175,7 +174,7 @@ def _warning_once(frames: Generator[TimedPacking]) -> Iterator[TimedPacking]:
                     frame = next(frames, None)
             finally:
                 for message in messages:
-                    kind = _NUMBER.sub("", _LIST.sub("", message))
+                    kind = kind_of_warning(_LIST.sub("", message))
                     if kind not in kinds:
                         kinds.add(kind)
                         warn(message)
