@@ -47,6 +47,10 @@ def fractal_aggregate(
     law requires. Rg is the `radius_of_gyration` of `describe`: that of the centres, weighted by volume, without the
     spheres' own 3/5 r^2. It is met within 0.5 %, and most often to rounding.
 
+    This imposes a geometry, and does not simulate collisions. Without overlap, the contacts form a tree. At a prefactor
+    of 1.3, dimensions from 1.5 to 2.2 work with a `geometric_std` up to 1.5; a wider one needs a lower prefactor. Near
+    the limit, success depends on the seed, and the search for a prefactor that works can take tens of seconds.
+
     Args:
         count: The number of spheres, from 3 to 100,000.
         dimension: The fractal dimension, from 1 to 3.

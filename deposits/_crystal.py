@@ -25,6 +25,9 @@ def crystal(
 
     The lowest spheres are tangent to the planes x = 0, y = 0 and z = 0.
 
+    A cell's edge is 1, 2 / sqrt(3) or sqrt(2) diameters, and it holds 1, 2 or 4 spheres. Along an open direction, the
+    last BCC or FCC layer reaches a little beyond the box.
+
     Args:
         lattice: "sc" (simple cubic), "bcc" (body-centred) or "fcc" (face-centred).
         cells: The number of cubic cells along x, y and z, or one number for all.

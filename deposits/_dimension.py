@@ -16,7 +16,11 @@ def fractal_dimension(packing: Packing) -> float:
     Rg is the radius of gyration of a group's centres, unweighted, and its logarithm is averaged over the
     groups around up to 200 spheres. The fit runs from n = 8 to a quarter of the packing. It needs no prefactor,
     contacts or order of arrival, and takes the nearest periodic images. Any packing yields a slope, whether it is
-    self-similar or not. The manual's page on structures gives the bias and the scatter.
+    self-similar or not.
+
+    On `fractal_aggregate`s of dimension 1.5, 1.8 and 2.2, the mean over seeds is within 0.04 of the true value. The
+    standard deviation is up to 0.08 for 100 spheres, 0.04 for 400 and 0.03 for 2,000. An FCC crystal of 2,048 spheres
+    reads 2.98 if it is periodic, and 2.90 with open faces.
 
     Args:
         packing: At least 50 spheres.

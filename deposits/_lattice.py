@@ -25,6 +25,14 @@ def lattice_deposit(
     `peclet`, and otherwise to one of the four or six neighbouring sites. A walker sticks on first
     touching the floor or a particle.
 
+    The paper does not spell out its walk. This rule meets the solid fractions and substrate counts of its two tables,
+    while the common share Pe / (1 + Pe) misses the first, with 0.547 in place of 0.621. No rule that was tried also
+    meets its coordinations, which cannot all be plain counts: its 1.947 for 400 particles would be an odd number of
+    contact ends.
+
+    In three dimensions, choose a `count` several times `width` squared, or most particles lie on the floor. Wide, tall
+    deposits with `peclet` near 0 are slow there.
+
     Args:
         count: The number of particles.
         width: The number of sites across, at least 3. Sites are one diameter apart.

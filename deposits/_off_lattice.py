@@ -17,6 +17,8 @@ def ballistic_deposit(count: int, width: float, radius: float, seed: int = 0) ->
 
     The interior's solid fraction is about 0.147.
 
+    That is the accepted value; 3,000,000 spheres, 200 diameters wide, give 0.1475 at heights of 100 to 240 diameters.
+
     Args:
         count: The number of spheres.
         width: The period along x and y in m, from 2 to 2,000 diameters.
@@ -42,6 +44,9 @@ def diffusion_deposit(count: int, width: float, radius: float, seed: int = 0) ->
     """Let spheres diffuse in from far above. Each sticks on first touching the floor or a sphere.
 
     The deposit is a forest of fractal trees, which thins with height.
+
+    Its solid fraction therefore depends on `count` and `width`. A sphere jumps across empty space in exact draws, and
+    within 0.0001 diameters of a surface it moves straight on to it.
 
     Args:
         count: The number of spheres.

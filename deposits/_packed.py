@@ -42,6 +42,19 @@ def packed_bed(
     A sphere has about six contacts, and no overlap is deeper than 0.001 of the smallest radius. Equal spheres in a
     periodic box reach 0.64, and two sizes up to about 0.8. A fraction that is out of reach raises a `ValueError`.
 
+    Soft spheres start at random places, and FIRE (Bitzek et al., 2006) lowers the energy of their overlaps, as in
+    O'Hern et al. (2003). If they jam, they are swollen and released up to eight times, which lets them pack more
+    densely (Kumar and Luding, 2016). A weak attraction then closes the nearest gaps. The overlaps that remain stand for
+    no load. A small bed that fails narrowly, or begins to crystallise, is started afresh.
+
+    A `spread` of 0.2 or 0.5 jams at 0.65 or 0.66, and a closed cube of 1,000 equal spheres at 0.59. Fewer than 50 may
+    not reach 0.63. Within about 0.005 of jamming, success depends on the seed, and another kind of processor may give
+    another bed.
+
+    There is no friction or gravity, so small spheres cling to their neighbours, and about one in a thousand may touch
+    nothing. A binary bed needs many large spheres to be representative: at `size_ratio=6.8` and `small_share=0.25`,
+    3,000 spheres include only 28.
+
     Args:
         count: The number of spheres, of both sizes together.
         radius: The spheres' mean radius in m; in a binary bed, that of the large ones.

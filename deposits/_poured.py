@@ -30,6 +30,10 @@ def poured_bed(
     Each sphere falls at a random place and takes the steepest way down over the earlier ones, until it meets the floor
     or rests on three supports. It never moves again. The interior of a bed of equal spheres is 58 % solid.
 
+    There is no bouncing, friction or settling, and the first layer is random, so it seeds no crystal. Side walls loosen
+    a bed: one 16 diameters wide is 56 % solid. A cylinder must be three of the largest diameters wide, and an annulus
+    two.
+
     Args:
         count: The number of spheres.
         width: The bed's extent along x in m, at least two of the largest diameters.

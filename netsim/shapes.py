@@ -1,4 +1,13 @@
-"""Functions of time for temperatures, sources and contacts. All take arrays, and can be pickled."""
+"""Functions of time for temperatures, sources and contacts. All take arrays, and can be pickled.
+
+A function of your own, of time or of temperature, may have these attributes:
+
+- `breakpoints`: the times or temperatures of all its kinks, jumps and narrow peaks, in place of a search for them.
+- `valid = (low, high)`: the temperatures between which it holds. A run that leaves them warns.
+- `peak`: the largest value of a contact's growth, so that too wide a contact is reported before the run.
+- `take(indices)`: for a function that returns an array, the same function for only these entries, which saves time.
+- `inputs`: for a costly factor over temperature, the cheap functions that all its narrow features come from.
+"""
 
 import math
 from collections.abc import Callable

@@ -38,6 +38,10 @@ def run_ensemble(
 
     Member i of every parameter set has the case's seed plus i. The results do not depend on the workers.
 
+    Local workers need no `if __name__ == "__main__"` guard, and work from a notebook. If a worker dies, its members run
+    again one at a time, and one that loses its worker twice more has failed. A scheduler that does not answer in 10 s,
+    or has no worker for two minutes, is an error. Another choice of `descriptors` runs stored members again.
+
     Args:
         case: A case, or the path of its file.
         count: The number of members in each parameter set.

@@ -1,4 +1,4 @@
-"""`netsim validate`: measured beds, predicted with no fitted parameter. docs/validation.md gives the reasons."""
+"""`netsim validate`: measured beds, predicted with no fitted parameter. docs/measurements.md gives the reasons."""
 
 from pathlib import Path
 from typing import Any

@@ -1,6 +1,6 @@
 """Beaulieu's (2020) heated bed of steel spheres, predicted with no fitted parameter; and a fit of its lid.
 
-docs/validation.md gives the reason for each modelling choice.
+docs/measurements.md gives the reason for each modelling choice.
 """
 
 import csv
@@ -13,9 +13,11 @@ from scipy.special import erfc
 
 import deposits
 import netsim
-from experiments._figures._style import new_figure
+from experiments._pictures import save_figure
+from netsim._base.axes import time_axis
 from netsim._base.checks import Floats, Ints, unheard, warn
 from netsim._base.inputs import note_input
+from netsim._base.style import add_legend, new_figure
 from netsim._base.writing import write_csv
 from netsim._io.table_units import ZERO_CELSIUS
 
@@ -168,15 +170,16 @@ def _plot(path: Path, readings: Readings, times: Floats, curves: Floats, held: F
         (line,) = axes.plot(times, curve - ZERO_CELSIUS, label=f"{1000 * depth:g} mm below the lid")
         axes.plot(times, if_held - ZERO_CELSIUS, "--", lw=1, c=line.get_c())
         axes.plot(readings.time[own], readings.temperature[own] - ZERO_CELSIUS, "o", ms=3, mfc="none", c=line.get_c())
-    title = "Circles: measured. Lines: predicted\nDashes: with perfect contacts at the lid"
-    axes.legend(title=title, frameon=False, alignment="left")
-    axes.set(xlabel="Time (s)", ylabel="Temperature (°C)", xlim=(0, None))
+    title = "circles: measured; lines: predicted\ndashes: with perfect contacts at the lid"
+    add_legend(axes, title=title)
+    axes.set(ylabel="temperature (°C)", xlim=(0, None))
+    time_axis(axes, times)
     axes.set_title(
         f"Beaulieu's steel bed: $k_\\mathrm{{eff}}$ {summary['k_eff']:.2f} predicted, {summary['k_eff_measured']:.2f} "
         f"W/(m K) measured; rms error {summary['rms_error']:.2f} K",
         fontsize=10,
     )
-    figure.savefig(path, dpi=130)
+    save_figure(figure, path)
 
 
 def validate_steel_bed(measured: Readings, folder: Path, seed: int) -> dict[str, Any]:

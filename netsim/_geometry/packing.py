@@ -29,6 +29,9 @@ if TYPE_CHECKING:
 class Packing(Value):
     """Spheres at rest. The arrays are copied and read-only; `replace` gives a changed copy.
 
+    `packing[region]` crops it, and a mask or indices do too. Where that cuts along an axis, the box shrinks to the
+    spheres, and no longer repeats along that axis.
+
     Args:
         positions: (n, 3) centres in m.
         radii: (n,) radii in m, or one for all.
@@ -145,7 +148,9 @@ class Packing(Value):
     def scaled(self, factor: float) -> "Packing":
         """Return a copy with the centres, the radii and the box multiplied by `factor`."""
         factor = number("the length factor", factor, "positive")
-        box = self.box and Box(self.box.vectors * factor, self.box.origin * factor, self.box.periodic)
+        box = self.box
+        if box is not None:
+            box = Box(box.vectors * factor, box.origin * factor, box.periodic)._as_exact_as(box)
         return self.replace(positions=self.positions * factor, radii=self.radii * factor, box=box)
 
     def cut_flat(self, side: str = "zmax") -> tuple["Packing", float]:
@@ -193,6 +198,10 @@ class Packing(Value):
 
 def find_contacts(packing: Packing, gap: float | None = None) -> Contacts:
     """Find the spheres that touch, periodic images included.
+
+    Where a gap of up to 0.05 radii would join most of the packing's pieces, a warning names it; `gap=0` says that they
+    are meant to be apart. Stiff DEM spheres may overlap so little that their narrow gaps are closed, which `gap=0`
+    prevents too.
 
     Args:
         packing: The spheres.

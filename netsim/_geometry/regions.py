@@ -12,6 +12,7 @@ from netsim._base.moments import refuse_at_rest
 from netsim._base.value import Value
 from netsim._geometry.box import AXES, Spheres
 
+_ON_A_FACE = 1e-9  # In widths of the box: a centre so near stays on its side.
 _WIDEST_PORE = 1.5  # In radii of the nearest sphere: a probe farther from its surface is outside the packing.
 
 
@@ -29,6 +30,16 @@ def from_point(spheres: Spheres, point: ArrayLike) -> Floats:
     return vectors
 
 
+def _in_the_box(spheres: Spheres) -> Floats:
+    """(n, 3) the centres' images within a periodic box, which those of an unwrapped dump may have left long ago."""
+    box = spheres.box
+    if box is None or not any(box.periodic):
+        return spheres.positions
+    shares = (spheres.positions - box.origin) @ box._inverse
+    beyond = (np.abs(shares - 0.5) > 0.5 + _ON_A_FACE) & box.periodic
+    return spheres.positions - (np.floor(shares) * beyond) @ box.vectors
+
+
 def _point(name: str, given: ArrayLike, count: int, *, infinite: bool = False) -> tuple[float, ...]:
     point = floats(name, given, infinite=infinite)
     if point.shape != (count,):
@@ -42,7 +53,9 @@ def _extent_of(spheres: Spheres) -> str:
 
 @dataclass(frozen=True, kw_only=True)
 class Region(Value):
-    """The spheres that meet all the conditions given. A sphere is where its centre is, and a border belongs to it.
+    """The spheres that meet all the conditions given. A border belongs to the region.
+
+    A sphere is where its centre is, or in a periodic box where its image within the box is.
 
     Args:
         low: A box's lowest x, y and z in m. `-inf` leaves a side open.
@@ -93,7 +106,7 @@ class Region(Value):
 
     def _unwrapped(self, spheres: Spheres) -> tuple[list[int], Floats]:
         """The axes along which the region cuts a packing, and the centres as the images that lie nearest to it."""
-        positions = spheres.positions.copy()
+        positions = _in_the_box(spheres).copy()
         if self.outside:
             return [], positions
         beyond = (positions < (self.low or -np.inf)) | (positions > (self.high or np.inf))
@@ -108,9 +121,9 @@ class Region(Value):
         """(n,) whether each sphere is chosen. A region that chooses none is an error, but not within a replay."""
         chosen = np.ones(len(packing), bool)
         if self.low is not None:
-            chosen &= (packing.positions >= self.low).all(axis=1)
+            chosen &= (_in_the_box(packing) >= self.low).all(axis=1)
         if self.high is not None:
-            chosen &= (packing.positions <= self.high).all(axis=1)
+            chosen &= (_in_the_box(packing) <= self.high).all(axis=1)
         if self.radius is not None:
             chosen &= np.linalg.norm(self._from_centre(packing), axis=1) <= self.radius
         for name, wanted, known in (("types", self.types, packing.types), ("ids", self.ids, packing.ids)):
@@ -136,6 +149,8 @@ class Region(Value):
 @dataclass(frozen=True)
 class Probe(Value):
     """A thermometer in a packing.
+
+    A position more than 1.5 radii from every sphere is outside the packing, and an error, unless `radius` reaches some.
 
     Args:
         position: x, y and z in m. The probe reads the sphere whose surface is nearest.
@@ -178,5 +193,7 @@ def probed(name: str, probe: Probe, spheres: Spheres) -> tuple[Ints, Floats]:
 
 def _beyond_one_period(probe: Probe, spheres: Spheres) -> bool:
     """Every point has an image in a periodic packing, even one that was given in mm."""
-    low, high = spheres.bounds
+    centres = _in_the_box(spheres)
+    low = (centres - spheres.radii[:, None]).min(axis=0)
+    high = (centres + spheres.radii[:, None]).max(axis=0)
     return bool((np.abs(np.asarray(probe.position) - (low + high) / 2) > high - low + spheres.radii.max()).any())

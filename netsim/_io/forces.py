@@ -58,6 +58,11 @@ def read_forces(
 
     A contact that the file lacks, or has in tension, gets no force, with a warning.
 
+    The columns are recognised by their values: two whose ids touch in the packing, and a force vector along those lines
+    of centres, or the only other column. Columns without a header are called `c1`, `c2` and so on. Forces are in N,
+    unless a table states another unit, as in `force (mN)`. They are read from one file, so write it without `%` in its
+    name. A file is refused if most of its loaded pairs do not touch.
+
     Args:
         path: The file, with the two ids of each pair.
         packing: The spheres at the same step, with the same ids.

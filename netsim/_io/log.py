@@ -285,6 +285,17 @@ def read_signal(
 ) -> Table:
     """Read a signal from a table over time, in s, SI units and kelvin. Rows with an empty value are skipped.
 
+    Delimiters, decimal commas, encodings and titles are as in `read`.
+
+    - The times are the column `time`, `t` or `timestamp`, joined by any column of dates. Their unit may be from ns to
+      days. Unix times need `start`.
+    - A clock time may have a fraction, AM or PM, a zone or a date, and may pass midnight. `14:05` is hours and minutes,
+      and `05:30.2` minutes and seconds. A stopwatch's `00:00` needs `(mm:ss)` or `(hh:mm)` in the header.
+    - A date such as `03/01/25` has the day or the month first, whichever makes the log shorter.
+    - Values may be in K, °C, °F or %, or in W with a prefix, also over an area or a volume.
+    - A repeated time makes a jump. A lone spike in a temperature is kept, with a warning. Times out of order, and text
+      as a value, are errors.
+
     Args:
         path: A CSV or other table, with a header that may state units, as in "T [°C]".
         value: The name of the signal's column, unless there is only one.

@@ -82,6 +82,72 @@ def read(
 ) -> Packing:
     """Read spheres from a file, plain or compressed.
 
+    The format is told by the content. A fault in what makes the spheres is an error that names its line. A fault in
+    another array or frame is passed over. Spheres of radius 0, with which Serpent pads, are left out with a warning.
+
+    **Every file** may be compressed by gzip, bzip2 or xz, or be a zip archive of one file. Text is UTF-8, UTF-16,
+    UTF-32 with a byte-order mark, or else Windows-1252. Whole numbers in a column `type`, `matId`, `species`, `phase`,
+    `material`, `element` or `universe` are the types, and words are numbered from 1 by the alphabet.
+    `columns="type=NAME"` chooses another column, and `"type=_"` none. Other numeric columns go to `packing.columns`.
+    Those that state a unit of temperature or power are converted to K or W.
+
+    **Tables** are separated by commas, semicolons, tabs, bars or spaces. The first 200 lines settle the layout.
+
+    - Titles, a count, a header and a row of units may precede the rows. Lines that start with `#`, `%`, `!` or `//` are
+      comments. Totals, walls or bonds below the rows are left out with a warning. If they look like rows, put the
+      number of spheres on a line above the first.
+    - The centre may be called `x`, `pos_x`, `centre x`, `Points:0` or `position_0`; the size `r`, `radius`, `d` or
+      `diameter`; and the id `id`, `index` or `no`. The radius wins over a diameter. Without z, the spheres lie in z =
+      0.
+    - A unit is written `x (mm)`, `x [mm]`, `x_mm` or `x/mm`, or in a title such as `units: mm`. Each column may have
+      its own.
+    - Without a header, three columns are `x y z`, and four are `x y z r` or, where that is likelier, `r x y z`. A first
+      column of distinct whole numbers is an id. A word or a small whole number after the radius is the type. Any other
+      layout needs `columns`.
+    - A column of times or steps, comments such as `# time = 0.5`, or blank lines divide the rows into frames if the
+      groups share ids or lie inside each other. Groups that only touch are one bed. In doubt, a warning says what was
+      read.
+    - A title such as `# periodic box 4 4 6 mm` or `# Lx = 4` gives the box, if that fits the centres. Its axes repeat
+      only where the words say so, as in `periodic in x and y` or `pbc 1 1 0`.
+    - YADE's `#format` and `##PERIODIC::` are understood, and so are MFiX's declarations. The name of an MFiX file
+      without a header must start with `particle_input` or `particle_output`, and end in `.dat`. Serpent needs
+      `length_unit="cm"`.
+    - A file that is cut inside its last number is noticed only if that number is shorter than those above it.
+
+    **LAMMPS and LIGGGHTS dumps** may have plain, unwrapped or scaled coordinates, a `radius` or a `diameter`, and an
+    upright or triclinic box, which repeats where it says `pp`. `ITEM: UNITS` sets the unit of length; other columns
+    keep the file's units. If the last frame is cut off, read `frame=-2`. The blocks of several processors are joined,
+    whether they lie in one file or in those of a pattern such as `"bed.%.dump"` or `"bed.*.%.dump"`.
+
+    **Their data files** may have the atom styles `sphere`, `granular`, `bpm/sphere`, `atomic` and most `hybrid` ones;
+    any other needs `columns`. The density, the velocities and every per-atom section become columns, but heat
+    capacities use the material's density. The boundaries count as periodic, with a warning if that makes contacts
+    across the box.
+
+    **XYZ and VTK** files hold named arrays. `columns="size"` names the radius, and `"diameter=size"` the diameter. A
+    vector `v` becomes the columns `v_0` to `v_2`. Plain XYZ calls its further columns `column5` and so on. A `Lattice`
+    without `pbc` is periodic. VTK may be legacy `POLYDATA` or `UNSTRUCTURED_GRID` up to version 5.1, or `.vtp`, `.vtu`,
+    `.pvtp`, `.pvtu`, `.vtm` or `.pvd`. Structured grids, LZ4 and bit arrays are not read. Pieces are joined, and ghost
+    points count once. `columns="type=block"` makes the blocks the types.
+
+    **NumPy** files hold one table of shape (n, 4), or a stack of frames, or named arrays. The centres are `centres`,
+    `positions`, `pos`, `points`, `coords` or `xyz`, or `x`, `y` and `z`; `columns="arr_0 arr_1"` names other arrays as
+    the centres and the radius. An array `box`, `cell`, `bounds` or `L` gives the box if `pbc` or `periodic` comes with
+    it, and `units` gives the unit of length. Nothing is unpickled.
+
+    **MercuryDPM** rows have 14 columns, or 8 in two dimensions; the old three-dimensional layout of 8 is not
+    recognised. The last column is the type if it holds whole numbers.
+
+    **`.xyzd`** files may hold the diameters that the generator started with. If these give the theoretical porosity of
+    the `.nfo`, they are scaled to its final one. If they give neither, they are kept with a warning. These hard spheres
+    need a `gap` to touch.
+
+    **Kratos** types are the elements' properties, or else the sub model parts. The `Properties` themselves are not
+    read.
+
+    **DDSCAT** targets are `SPHERES_N`, `SPH_ANI_N` and those of `agglom`. One without the line `x(j) y(j) z(j) a(j)`
+    needs `.targ` in its name.
+
     Args:
         path: A LAMMPS or LIGGGHTS dump or data file; a YADE, MercuryDPM, Kratos, FracVAL, DDSCAT, .xyzd, extended
             XYZ, VTK or NumPy file; or a table. Several dumps are given by a pattern, such as "bed.%.dump".
@@ -117,7 +183,7 @@ def packing_of(source: Source, record: Record, request: Request) -> Packing:
     """Apply the user's options to a frame of any format."""
     periodic = request.periodic
     if periodic is not None and record.box is not None:
-        record = replace(record, box=record.box.replace(periodic=periodic))
+        record = replace(record, box=record.box.replace(periodic=periodic)._as_exact_as(record.box))
     elif np.any(periodic):
         raise source.error(
             "has no box that could be periodic; give one with Packing.replace(box=...), or [particles] box"

@@ -44,6 +44,24 @@ def read_trajectory(
 ) -> Iterable[TimedPacking]:
     """Read moving spheres frame by frame. Each loop over the result reads the files again, in one pass.
 
+    The names of a series may differ only in numbers. Tables and NumPy files are loaded whole. A frame's time is:
+
+    - In a dump, `ITEM: TIME`, or else `timestep` times `ITEM: TIMESTEP`.
+    - In MercuryDPM's files, that of the frame's first line.
+    - In XYZ, `Time=` in the comment, or else `timestep` times `Timestep:` or the frame's number.
+    - In VTK, the time in the `.pvd` or the field `TIME` or `TimeValue`, or else `timestep` times the number in the
+      name.
+    - In a table or a NumPy file, a column, comment or array of times, or else `timestep` times the step, the index of a
+      stack or the number in the name.
+
+    MercuryDPM, XYZ and NumPy stacks are followed by row while their count stays the same. Labels keep the types of the
+    first frame, and a new label takes the next free type.
+
+    A last frame that is cut off is left out with a warning, and a last line without a line break counts as cut off. A
+    table that is cut between two rows is noticed only if all earlier frames have one size. Frames that are missing from
+    an evenly spaced run give a warning. Of a step that is written twice in a row, the later counts. Steps that go back,
+    as after a restart, are an error: stop before them with `last`, or remove the frames that were replaced.
+
     Args:
         path: A file with frames, in a format of `read`; or a numbered series, as in "post/dump_*.liggghts". In the
             names of dumps, % stands for a processor's number.

@@ -53,6 +53,10 @@ def write_dump(path: PathLike, packing: Packing | Trajectory, result: Result) ->
     and its time is in `ITEM: TIME`. A packing without a box gets the spheres' bounding box. LAMMPS counts
     from 1, so ids that start below that, as a generator's do at 0, are all raised until they start there.
 
+    The prefix `c_` makes ASE keep the temperature. A box whose first edge is not along x, or whose second is not in the
+    xy plane, is written as `abc origin`, which needs a reader from 2024 or later. A replay's frames are read again, so
+    give a list or what `read_trajectory` returns, and not a used generator.
+
     Args:
         path: The file, which is written whole or not at all.
         packing: The spheres that were run, or the frames that were replayed. An output without spheres is left out.

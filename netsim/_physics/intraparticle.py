@@ -7,6 +7,12 @@ Flows Q into a sphere through small flat contacts raise contact c above the sphe
 
 which is the time integral of the Green's function of Kostoglou and Konstandopoulos (2002), Eq 12. The first term
 is the contact law's; this module makes the rest.
+
+Gas, radiation and held contacts take no part, and a wall adds nothing on its own side. Under the default gas rule, only
+the part of a contact that the gas does not short-circuit does, so nothing counts twice. A law that states no contact
+radius gets a = G / (2 k). Where two discs would meet, g is that of discs that just touch. An eigenvalue of a sphere's
+block below 0.2 of its contacts' own resistances is raised to that, with a warning, so that the matrix stays positive
+definite.
 """
 
 from typing import TYPE_CHECKING, NamedTuple

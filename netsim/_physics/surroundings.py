@@ -16,6 +16,16 @@ from netsim.laws._gas import Gas
 class Surroundings(Value):
     """A fluid or an enclosure at a given temperature, to which the exposed spheres lose heat.
 
+    A sphere in a ray's way absorbs radiation with the chance of its emissivity, and a molecule with that of its
+    accommodation; otherwise it reflects the ray diffusely. For a film, and for a gas near the continuum, it stops every
+    ray. For radiation a wall is an endless plane, and for a film or a gas it ends with the packing. To find a film's
+    exposure, build the network with `Surroundings(300, film=1)`, and divide that bath's `conductance` by the 4 pi R^2
+    of its `nodes`; the other spheres have 0.
+
+    Outside 100 K to 3000 K, the gas's conductivity follows a power law and its heat capacity stays fixed. If
+    `temperature` varies, the gas keeps the density of its own, which is exact only in the continuum. The spheres' own
+    resistance does not limit their radiation to the surroundings.
+
     Args:
         temperature: K; a number, a `Table` over time, or a function of time.
         film: A heat transfer coefficient in W/(m^2 K).

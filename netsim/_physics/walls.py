@@ -24,6 +24,11 @@ Growth = Function | None
 class Wall(Value):
     """A plane or a cylinder with a given temperature or heat flux.
 
+    A round wall is endless, and the packing may repeat only along its axis. Each sphere has a share of a `film` in
+    proportion to its conductance to the wall, or to its shadow if it is held. With radiation, half of the film is
+    shared by the rays instead. Where the wall's links vary, its temperature is solved for at each sphere: the run is
+    then stepped by "bdf", and the network's bath shows the links without the film.
+
     Args:
         name: The key of its heat flow in a result.
         side: "xmin", "xmax", "ymin", "ymax", "zmin" or "zmax"; "cylinder" around the packing, or "rod" within it.

@@ -3,6 +3,11 @@
 This is a q-model (Coppersmith et al., 1996) whose shares follow from the geometry. A sphere with the load W presses on
 each contact below it with W c / sum(c^2), where c is the cosine of the contact's angle to the vertical: the smallest
 normal forces that balance W. Horizontal forces and torques are left to friction.
+
+The floor is the "zmin" wall, or else z = 0 if the spheres stand there, or else the plane under the lowest. A side wall
+is frictionless, and bears what its sphere's contacts press on it with. A sphere with no contact below hangs from its
+neighbours, and one with no path to the floor is left out; both warn. Where all supports are nearly level, friction
+takes a part of the load, so that no force exceeds 10 W. Layered spheres weigh as if they were solid.
 """
 
 from typing import NamedTuple

@@ -74,6 +74,16 @@ def effective_conductivity(
     A periodic axis gets a mean gradient. Along an open one, the spheres within one mean radius of the lowest and
     of the highest centre are held. Where an open side is ragged, round or cut, only the interior is measured.
 
+    A side is flat if at least 0.6 of an average layer is tangent to one plane, or centred on it, within 0.2 mean radii.
+    Between flat sides, the length is the distance between the held layers' mean heights. The interior's value is its
+    mean flux over its mean gradient. It lies two diameters, averaged by volume, below the surface at which the solid
+    fraction falls to half of the bulk's, and deeper in a packing under 0.5 solid. An interior of under about 150 cubic
+    diameters, or under two thick, gives a warning with the likely error.
+
+    The gas joints fill the spheres' bounding box. Under the default gas rule, the fluid beyond the measured part is
+    left out, and without an `area` a lack of up to a tenth is made good. So a solid and a fluid of one conductivity
+    give exactly that.
+
     Args:
         packing: The spheres.
         material: As in `build_network`; it needs no density or heat capacity.

@@ -157,6 +157,10 @@ def shell_mean(network: Network, initial: ArrayLike, times: ArrayLike, particle:
     the surface of a solid sphere. The uniform temperature approximation holds where it agrees with the
     particle's temperature from `simulate`.
 
+    Duhamel's integral of the simulated temperature is refined until it settles, which costs several runs. The particle
+    must have constant properties, and must not be held. Its sources count as spread through its volume, with a warning,
+    since that understates Tm under a wall's `heat_flux`.
+
     Args:
         network: From `build_network`.
         initial: (n,) temperatures at t = 0 in K, or one for all.

@@ -32,6 +32,16 @@ def simulate(
 ) -> Result:
     """Follow a network's temperatures from t = 0, or on from an earlier result.
 
+    A linear network takes any scale of temperature. With `keep="mean"` or a list, memory grows only by what the result
+    holds. An output at a jump shows the side after it. The heat with which held particles jump to their bath's
+    temperature at t = 0 is not part of `heat_flow`. Where all flows have died away, their bound is taken from 1e-5 of
+    the flow that would carry all particles across the range in the run's time.
+
+    A continued run matches its spheres by id, or else by their centres. Failing both, it takes the ids as `write_dump`
+    raised them, or the rows if one of the runs has no ids; it then warns if most nearest neighbours have parted. Ids
+    that run from 0 in the rows' order count as none. Other ids or another count are refused, and a radius that differs
+    by over 5 % gives a warning. A network that `build_network` did not make continues by row.
+
     Args:
         network: The particles and their baths.
         initial: (n,) temperatures at t = 0 in K, or one for all; or a result, to continue from its last time.

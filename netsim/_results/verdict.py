@@ -28,6 +28,16 @@ class Verdict:
 
     Bbar is 3 G / (4 pi k R) on a contact's worse side.
 
+    The estimate adds G ln(R/a) / (4 pi k R) for each sphere of a contact, and averages that over the contacts, weighted
+    by G. With `intraparticle` it is what remains, about (a/R)^2 / 4. For two opposite contacts with a/R from 0.03 to
+    0.2, it is within a quarter of the error that finite elements show. Elsewhere it gives only the size, since it
+    ignores the angles between contacts, radiation and fast forcing. Properties that vary are taken at the reference
+    temperature.
+
+    The default gas rule has the spheres' resistance already, so only the part of a contact that the gas does not
+    short-circuit is judged, and the estimate adds 5 % of the rest. Under the other rules G includes the gas. A held
+    sphere's contact with its wall is not judged.
+
     Attributes:
         holds: Whether no contact fails a criterion.
         contacts: How many joints conduct, those through gas and at walls included.

@@ -1,4 +1,19 @@
-"""Contact laws. A law is any function from `Joints` to their conductances in W/K."""
+"""Contact laws. A law is any function from `Joints` to their conductances in W/K.
+
+It may return `Conductance(solid, gas, radius)` to report how the heat divides; shells and films need the radius. It
+needs no base class, and may have these attributes:
+
+- `needs_neighbours = True`: the joints include all Voronoi neighbours, and have a `face_area`.
+- `capacity(radii, volumetric_heat)`: the particles' heat capacities in J/K.
+- `gas`, in a dataclass: a `Gas` that `gas_follows` replaces with one at the local temperature.
+- `law`, in a dataclass: an inner law, whose attributes count as the wrapper's.
+
+A function may call one of the laws here, whose gas and shells then act as they do alone. If it changes the answer of a
+law with a gas, it also gets the joints across gaps, and the path through the pores is left out; set `needs_neighbours`
+to confirm that. If it fails on those joints, it gets only the contacts. Of several laws with a gas or shells, the first
+decides the joints and the capacities. The attributes of an inner function of your own are lost, so copy them. Each of
+these cases gives a warning.
+"""
 
 from netsim.laws._accommodation import accommodation_coefficient
 from netsim.laws._asperities import approximate_erfcinv, microcontact_resistance, microgap_resistance

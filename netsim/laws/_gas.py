@@ -41,6 +41,9 @@ class Gas(Value):
     M = [(2 - a1)/a1 + (2 - a2)/a2] 2 g / (1 + g) L / Pr. Here a1 and a2 are the surfaces' accommodation
     coefficients, g is cp/cv and L the mean free path. Source: Eqs 12 to 15 of Bahrami, Yovanovich and Culham (2004).
 
+    The built-in gases interpolate eleven values from CoolProp, which above 2000 K are extrapolated without
+    dissociation. For a dense one, use a name such as "HEOS::Air".
+
     Args:
         name: "air", "nitrogen", "helium" or "argon", built in as dilute gases from 100 K to 3000 K; or any fluid of
             CoolProp, with the extra `coolprop`. Without a name, give conductivity, heat_capacity_ratio, prandtl, and

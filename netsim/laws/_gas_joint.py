@@ -3,6 +3,10 @@
 The joint's Voronoi face divides it into two halves in series, each a sphere that faces an isothermal plane. A half
 conducts as its cell would if it were full of gas, plus an excess that the sphere's higher conductivity brings. The
 excess crosses the gap ring by ring, and spreads into the solid. docs/gas.md has the equations and their accuracy.
+
+A contact draws the surfaces' temperatures together around it. In turn the gas short-circuits the share Bi / (1 + Bi) of
+the contact, with Bi = kg a / ((ks - kg) (M + a^2 / 2R)). `solid` still reports the contact's own conductance, and `gas`
+what the gas adds.
 """
 
 from dataclasses import dataclass, replace
