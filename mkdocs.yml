@@ -2,6 +2,20 @@ site_name: netsim
 strict: true
 theme:
   name: readthedocs
+  highlightjs: false  # It would come from the network; Pygments colours the code instead.
+extra_css:
+  - manual.css
+hooks:
+  - docs/_hooks/mathml.py
+exclude_docs: |
+  *.py
+  __pycache__/
+markdown_extensions:
+  - pymdownx.arithmatex:
+      generic: true
+  - pymdownx.highlight:
+      noclasses: true
+  - pymdownx.superfences
 plugins:
   - search
   - mkdocstrings:
@@ -18,40 +32,34 @@ validation:
   anchors: warn
   omitted_files: warn
 nav:
-  - Quick start: index.md
-  - Packings:
-      - reading.md
-      - lammps.md
-      - formats.md
-      - contacts.md
-      - structures.md
-      - generators.md
-      - aggregates.md
-      - beds.md
-  - Physics:
-      - contact-laws.md
-      - gas.md
-      - shells.md
-      - heating.md
-      - surroundings.md
-  - Running:
-      - simulating.md
-      - apparatus.md
+  - Gallery: index.md
+  - How to:
+      - cases.md
+      - files.md
+      - dem.md
       - moving.md
+      - geometry.md
+      - apparatus.md
       - fitting.md
       - conductivity.md
       - ensembles.md
-      - exports.md
-      - notebooks.md
+      - results.md
+      - python.md
+  - Models:
+      - network.md
+      - contact-laws.md
+      - gas.md
+      - radiation.md
+      - accuracy.md
+      - measurements.md
+      - limits.md
   - Reference:
-      - case-files.md
+      - commands.md
+      - case-keys.md
       - api.md
       - exact-solutions.md
-      - upgrading.md
-  - Trust:
-      - validation.md
-      - validity.md
-      - limits.md
-      - departures.md
       - speed.md
-  - architecture.md
+      - upgrading.md
+      - architecture.md
+      - glossary.md
+      - bibliography.md

@@ -10,7 +10,7 @@ import numpy as np
 import netsim
 from experiments import Case
 
-PAGE = (Path(__file__).parents[1] / "docs/lammps.md").read_text("utf-8")
+PAGE = (Path(__file__).parents[1] / "docs/dem.md").read_text("utf-8")
 
 
 def blocks(language):

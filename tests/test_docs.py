@@ -1,11 +1,13 @@
-"""Runs the Python examples of the README and the manual, page by page, and those of the docstrings."""
+"""Runs the examples of the README, the manual and the docstrings, and checks that the reference is complete."""
 
+import argparse
 import doctest
 import importlib
 import inspect
 import pkgutil
 import re
-from collections import defaultdict
+import tomllib
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -13,10 +15,13 @@ import pytest
 from matplotlib import pyplot
 from scipy.integrate import quad
 
-from netsim import laws
+from experiments import Case, _cli
+from experiments._arguments import parser
+from experiments._case.section import Section
+from netsim import ModelWarning, laws
 
 pytest.register_assert_rewrite("manual_physics")
-from manual_physics import CHECKS  # noqa: E402
+from manual_physics import CASE_CHECKS, CHECKS  # noqa: E402
 
 ROOT = Path(__file__).parents[1]
 BLOCK = re.compile(r"^```python\n(.*?)^```", re.DOTALL | re.MULTILINE)
@@ -25,23 +30,8 @@ PAGES = [
 ]
 
 
-class Names(dict):
-    """A page's variables, which remember the values that they have had."""
-
-    def __init__(self):
-        super().__init__(__name__="example")
-        self._history = defaultdict(list)
-
-    def __setitem__(self, name, value):
-        super().__setitem__(name, value)
-        self._history[name].append(value)
-
-    def every(self, name):
-        return self._history[name]
-
-
 def run_examples(page):
-    names = Names()
+    names = {"__name__": "example"}
     for block in BLOCK.findall(page.read_text("utf-8")):
         exec(compile(block, str(page), "exec"), names)
     pyplot.close("all")
@@ -61,6 +51,63 @@ def test_the_readme_goes_from_a_deposit_to_a_plot_in_under_ten_lines(tmp_path, m
     result = run_examples(ROOT / "README.md")["result"]
     assert 300 < result.mean[-1] < result.mean[0] < 600
     assert (tmp_path / "deposit.png").stat().st_size > 10_000
+
+
+def first_case(page):
+    block = re.search(r"^```toml\n(.*?)^```", (ROOT / "docs" / page).read_text("utf-8"), re.DOTALL | re.MULTILINE)
+    return tomllib.loads(block[1])
+
+
+@pytest.mark.parametrize("page", CASE_CHECKS)
+def test_cases_run(page):
+    with warnings.catch_warnings():
+        if page == "moving.md":  # The drum's spheres are softened.
+            warnings.simplefilter("ignore", ModelWarning)
+        CASE_CHECKS[page](Case(first_case(page), _cli.EXAMPLES))
+
+
+def missing_from(page, names):
+    code = " ".join(re.findall(r"`([^`]+)`", (ROOT / "docs" / page).read_text("utf-8")))
+    return set(names) - set(re.findall(r"[\w-]+", code))
+
+
+def test_the_reference_has_every_case_key(monkeypatch):
+    """Every table is loaded once, and says which keys it allows. Generators and signals have pages of their own."""
+    allowed = set()
+    allow = Section.allow
+
+    def noting(section, keys):
+        keys = list(keys)
+        allowed.update(keys)
+        return allow(section, keys)
+
+    monkeypatch.setattr(Section, "allow", noting)
+    solid = {"conductivity": 1, "density": 2500, "heat_capacity": 800}
+    tables = {
+        "particles": first_case("moving.md")["particles"] | {"frames": {"last": 1}},
+        "material": solid,
+        "walls": {"floor": {"side": "zmin", "temperature": 300}},
+        "shells": [{"thickness": 1e-6, **solid}],
+        "sources": {"all": {"power": 1}},
+        "baths": {"all": {"temperature": 300}},
+        "probes": {"one": {"position": [0, 0, 0]}},
+        "surroundings": {"temperature": 300, "gas": "air"},
+    }
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ModelWarning)
+        for model in ("smooth", "rough", "lammps", "liggghts"):
+            Case({**tables, "contact": {"model": model}})
+        Case({**tables, "contact": {"model": "area", "coefficient": 1}})
+        case = Case({**tables, "contact": {"conductance": 1}, "gas": {"name": "air"}}, _cli.EXAMPLES)
+        _ = case.packing, case._regions
+    assert {"timestep", "every", "microgap", "prandtl", "outside", "exposure", "paraview"} <= allowed
+    assert not missing_from("case-keys.md", allowed)
+
+
+def test_the_reference_has_every_command_and_option():
+    (commands,) = [action for action in parser()._actions if isinstance(action, argparse._SubParsersAction)]
+    options = {name for sub in commands.choices.values() for action in sub._actions for name in action.option_strings}
+    assert not missing_from("commands.md", {*commands.choices, *options} - {"-h"})
 
 
 def modules_with_examples():
