@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 import netsim
 from experiments._case.particles import FILE_KEYS, READ_KEYS, refuse_generators_keys
 from experiments._case.section import Section
@@ -13,6 +15,7 @@ from netsim._base.checks import unheard
 from netsim._base.moments import moment
 from netsim._results.replay.frames import Trajectory
 
+_SAME_BOX = 1e-9  # As a share of its width.
 _BY_ROW = "a list goes by the rows of one packing, which change with the frames; give one number"
 
 
@@ -42,6 +45,16 @@ def refuse_what_cannot_move(case: Section) -> None:
             raise section.error(f"{key} cannot be replayed: {_BY_ROW}")
 
 
+def _refuse_change(first: netsim.Box, now: netsim.Box, given: netsim.Box, time: float) -> None:
+    """Only periodic edges make contacts."""
+    change = np.abs(now.vectors - first.vectors)[list(given.periodic)].max(initial=0)
+    if change > _SAME_BOX * first.widths.min():
+        raise ValueError(
+            f"[particles] box would replace the file's own, which has changed by {change:.2g} m at {time:g} s; "
+            "remove box"
+        )
+
+
 @dataclass(frozen=True)
 class _Adjusted:
     """A file's frames, in the case's box and cropped."""
@@ -51,7 +64,11 @@ class _Adjusted:
     crop: netsim.Region | None
 
     def __iter__(self) -> Iterator[tuple[float, netsim.Packing | None]]:
+        first = None  # The file's own box.
         for time, packing in self.frames:
+            if self.box is not None and packing is not None and packing.box is not None:
+                first = first or packing.box
+                _refuse_change(first, packing.box, self.box, time)
             yield time, packing and self._adjusted(packing)
 
     def _adjusted(self, packing: netsim.Packing) -> netsim.Packing | None:

@@ -106,11 +106,11 @@ class Trials:
     def curves(self, x: Floats) -> dict[str, Floats]:
         case = self.case_at(x)
         curves = _replayed_curves(case, self._times) if case._moves else _curves_at_rest(case, self._times)
-        for name in self.measured.curves:
-            if (absent := np.isnan(curves[name])).any():
+        for name, readings in self.measured.curves.items():
+            if (absent := np.isnan(curves[name][self._rows]) & ~np.isnan(readings)).any():
                 raise ValueError(
-                    f"{name!r:.40} has no sphere to read at {self._times[absent][0]:g} s; give a probe a wider radius, "
-                    "or leave those times out of the data"
+                    f"{name!r:.40} has no sphere to read at {self.measured.times[absent][0]:g} s; give a probe a "
+                    "wider radius, or leave those cells empty"
                 )
         return {name: curves[name][self._rows] for name in self.measured.curves}
 

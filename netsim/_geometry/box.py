@@ -29,6 +29,7 @@ class Box(Value):
     vectors: Floats
     origin: Floats
     periodic: tuple[bool, ...]
+    _is_exact = False  # Whether its file has all its digits, however round they are.
 
     def __init__(self, vectors: ArrayLike, origin: ArrayLike = 0.0, periodic: bool | Sequence[bool] = False) -> None:
         edges = floats("box vectors", vectors)
@@ -47,6 +48,10 @@ class Box(Value):
             origin=floats("box origin", origin, 3),
             periodic=tuple(np.broadcast_to(flags, 3).tolist()),
         )
+
+    def _as_exact_as(self, other: "Box") -> "Box":
+        self._set(_is_exact=other._is_exact)
+        return self
 
     @property
     def volume(self) -> float:

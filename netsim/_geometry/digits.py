@@ -110,7 +110,7 @@ def _of_centres(packing: Spheres) -> _Rounded | None:
 
 def _of_periods(box: Box | None) -> Floats:
     variance = np.zeros(3)
-    if box is None:
+    if box is None or box._is_exact:
         return variance
     for axis in np.flatnonzero(box.periodic):
         limits = box.origin[axis] + np.array([0, box.vectors[axis, axis]])

@@ -21,6 +21,7 @@ from netsim._io.type_columns import Labels, split_off_type, with_types
 
 # Periodic; or for the lower and the upper face, fixed, shrink-wrapped or shrink-wrapped with a minimum.
 _BOUNDARY = re.compile(r"pp|[fsm]{2}")
+_MANY_DIGITS = re.compile(r"[1-9][\d.]{10}")  # As LAMMPS writes its box, and LIGGGHTS does not.
 _WIDTH_BY_FORM = {
     common.ORTHOGONAL: 2,
     common.RESTRICTED_TRICLINIC: 3,
@@ -99,7 +100,9 @@ def read_box(source: Source, frame: Frame) -> Box | None:
         return common.make_box(source, rows[:, :3], rows[:, -1], periodic, line)
     tilt = rows[:, 2] if form == common.RESTRICTED_TRICLINIC else np.zeros(3)
     limits = rows[:, :2] - common.overhang(tilt)
-    return common.tilted_box(source, limits, tilt, periodic, line)
+    box = common.tilted_box(source, limits, tilt, periodic, line)
+    box._set(_is_exact=_MANY_DIGITS.search(lines[0]) is not None)
+    return box
 
 
 def read_columns(source: Source, frame: Frame, names: list[str]) -> Columns:

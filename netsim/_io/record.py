@@ -21,6 +21,7 @@ METRES = {
     "nm": 1e-9,
     "angstrom": 1e-10,
 }
+_LARGEST_ID = 2**53  # Columns are read as floats.
 _IMPLAUSIBLE_RADIUS = 0.2  # Spheres of this radius in metres are more likely in another unit.
 
 Columns = dict[str, Floats]  # By name, each with one value for each row of the file.
@@ -85,6 +86,8 @@ def to_packing(source: Source, record: Record, radius: float | None, unit: float
     centres = np.stack([columns.pop(axis) for axis in "xyz"], axis=1)
     radii = columns.pop("radius", None)
     ids = columns.pop("id", None)
+    if ids is not None and np.abs(ids).max() >= _LARGEST_ID:
+        raise source.error(f"has ids of {np.abs(ids).max():.2g}, which lose digits when read; keep them below 9e15")
     types = columns.pop("type", None)
     try:
         packing = Packing(

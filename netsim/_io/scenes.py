@@ -81,13 +81,19 @@ def _of_replay(trajectory: Trajectory, result: Result) -> Iterator[Scene]:
                 f"the result lacks temperatures of the frame at {time:g} s; give the frames that were replayed, and "
                 'replay them with keep="all"'
             )
+        if time == result.times[-1] and np.array_equal(temperature, result.final) and not _is_last(packing, result):
+            raise ValueError(f"the frame at {time:g} s is not the one in which the replay ended; give its own frames")
         yield Scene(time, packing, temperature)
+
+
+def _is_last(packing: Packing | None, result: Result) -> bool:
+    assert result.motion is not None
+    return packing is not None and np.array_equal(packing.positions, result.motion.last.positions)
 
 
 def frames_at_outputs(trajectory: Trajectory, result: Result) -> Iterator[tuple[float, Packing | None]]:
     """Each output's time, and the spheres that served it, in the order of their ids."""
     assert result.motion is not None
-    last = result.motion.last
     origin = result.motion.origin
     frames = frames_of(trajectory)
 
@@ -96,12 +102,9 @@ def frames_at_outputs(trajectory: Trajectory, result: Result) -> Iterator[tuple[
             frame = next(frames).counted_from(origin)
         return frame._replace(packing=frame.packing and by_id(frame.packing))
 
-    def is_last(frame: Frame) -> bool:
-        return frame.packing is not None and np.array_equal(frame.packing.positions, last.positions)
-
     frame = next_frame()
     for time in result.times.tolist():
         # A stop may come at the very end of its frame's time.
-        while frame.end <= time and not (frame.end == result.stop_time and is_last(frame)):
+        while frame.end <= time and not (frame.end == result.stop_time and _is_last(frame.packing, result)):
             frame = next_frame()
         yield time, frame.packing

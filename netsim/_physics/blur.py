@@ -5,6 +5,7 @@ from contextlib import suppress
 import numpy as np
 
 from netsim._base.checks import Floats, Ints, warn
+from netsim._base.moments import in_motion
 from netsim._geometry.digits import Blur, find_blur
 from netsim._physics.assembly import Assembly
 from netsim._physics.properties import quiet
@@ -42,8 +43,9 @@ def warn_of_blur(assembly: Assembly) -> bool:
     if overlap.mean() < _PRESSED * deviation.mean() and not conductance.all():
         return False  # These spheres only just touch. Their contacts need a size, and more digits would give none.
     squares = _relative_errors(assembly, contacts, deviation) ** 2
-    scatter = np.sqrt(squares.mean())
     loss = squares @ conductance / max(conductance.sum(), np.finfo(float).tiny)
+    # A contact that barely touches is all blur. In a motion there always is one, and it soon closes or opens.
+    scatter = np.sqrt(loss if in_motion() else squares.mean())
     if assembly.specification.of_network and scatter > _NOTABLE_IN_A_SPHERE:
         effect = "single spheres may be off by as much of the range of temperatures, or more"
     elif loss > _NOTABLE_IN_THE_BULK:

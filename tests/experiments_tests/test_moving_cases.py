@@ -12,6 +12,7 @@ from PIL import Image
 import netsim
 from experiments._case import Case
 from experiments._case.sweep import changed
+from netsim._geometry.digits import find_blur
 
 PRESENT = [slice(0, 18), slice(0, 27), slice(1, 27), slice(1, 27), slice(2, 27)]
 FRAMES = [(0.02 * index, shuffled(lattice(seed=index)[rows], index)) for index, rows in enumerate(PRESENT)]
@@ -82,7 +83,40 @@ def test_exports_refuse_what_does_not_fit_a_replay(tmp_path):
         netsim.write_dump(tmp_path / "a.dump", FRAMES, netsim.replay(FRAMES, on_floor, 300, keep="mean"))
     with pytest.raises(ValueError, match=r"give result\.motion\.last"):
         netsim.plot.particles(FRAMES[0][1], result)
+    other = [(time, packing.replace(positions=packing.positions + 1)) for time, packing in FRAMES]
+    with pytest.raises(ValueError, match="not the one in which the replay ended"):
+        netsim.write_dump(tmp_path / "a.dump", other, result)
     assert not list(tmp_path.iterdir())
+
+
+def test_a_given_box_does_not_replace_one_that_changes(tmp_path, case, capsys):
+    tables = case({"particles.box": [0.2, 0.2, 0.2], "particles.periodic": [True, True, False]})
+    assert command(tmp_path, "run", tables, "--out", tmp_path / "out") == 0
+    (tmp_path / "bed.dump").write_text(dump_text(FRAMES[:2]) + dump_text(FRAMES[2:]).replace("-0.1 0.1", "-0.1 0.09"))
+    assert command(tmp_path, "run", tables, "--out", tmp_path / "out") == 2
+    assert "has changed by 0.01 m at 0.04 s; remove box" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("limits", "blurred"), [("0 0.0123456", True), ("0.0000000000000000e+00 1.2345600000000000e-02", False)]
+)
+def test_a_box_that_is_round_but_written_in_full_is_exact(read, limits, blurred):
+    text = dump_text(FRAMES[:1]).replace("ff ff ff", "pp pp pp").replace("-0.1 0.1", limits)
+    assert (find_blur(read(text, periodic=True, length_unit="mm")) is not None) == blurred
+
+
+def test_ids_that_would_lose_digits_are_refused(read):
+    with pytest.raises(ValueError, match="lose digits"):
+        read(f"id x y z r\n{2**60 + 1} 0 0 0 1e-3\n")
+
+
+def test_a_fit_leaves_out_empty_cells_where_there_is_no_sphere(tmp_path, case):
+    (tmp_path / "bed.dump").write_text(dump_text([(0, None), *((time + 0.02, packing) for time, packing in FRAMES)]))
+    truth = Case(case(), tmp_path).run()
+    rows = [f"{time},{mean}".replace("nan", "") for time, mean in zip(truth.times, truth.mean, strict=True)]
+    (tmp_path / "data.csv").write_text("\n".join(["time,mean", *rows, ""]))
+    found = summary_of(tmp_path, "fit", case({"run.entering": 340}), tmp_path / "data.csv", "--vary", "run.entering")
+    assert found["parameters"]["run.entering"]["value"] == pytest.approx(350)
 
 
 def test_a_series_with_an_empty_start_a_late_type_a_crop_and_a_region(tmp_path, case):

@@ -177,6 +177,29 @@ def test_a_saved_replay_goes_on_in_the_same_frames_or_in_the_next(tmp_path):
         netsim.replay(frames, on_floor, whole)
 
 
+def test_later_frames_keep_their_clock():
+    frames = [(3 + time, lattice()) for time in range(8)]
+    first = netsim.replay(frames[:3], on_floor, 300)
+    second = netsim.replay(frames[3:], on_floor, first)
+    assert second.times.tolist() == [2, 3, 4, 5, 6, 7]
+    assert second.final == pytest.approx(netsim.simulate(on_floor(lattice()), 300, [7]).final, abs=2e-4)
+    with pytest.warns(netsim.ModelWarning, match="ends at 2 s, and the next frame is at 5 s"):
+        netsim.replay(frames[5:], on_floor, first)
+
+
+def test_regions_and_probes_find_spheres_whose_centres_are_unwrapped():
+    box = netsim.Box([0.01, 1, 1], periodic=[True, False, False])
+    frames = [(time, netsim.Packing([[0.002 + 0.005 * time, 0.5, 0.5]], RADIUS, box=box)) for time in range(6)]
+
+    def build(packing):
+        heater = netsim.Source("heater", netsim.Region(high=[0.004, 1, 1]).indices(packing), 0.01)
+        return netsim.build_network(packing, STEEL, sources=[heater])
+
+    result = netsim.replay(frames, build, 300, probes={"p": netsim.Probe([0.002, 0.5, 0.5])})
+    assert result.motion.heat_supplied == pytest.approx(0.01 * 2.5)
+    assert np.isnan(result.probes["p"]).tolist() == [False, True] * 3
+
+
 def test_a_replay_continues_a_run_at_rest_and_back():
     packing = lattice()
     first = netsim.simulate(on_floor(packing), 300, [1])

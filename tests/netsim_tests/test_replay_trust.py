@@ -86,6 +86,23 @@ def renumbered():
     return [(0, bed), (1e-3, bed[1:].replace(ids=np.arange(1, 64)))]
 
 
+def reused(frames):
+    """After so many frames, the last id goes to a sphere far above the bed."""
+    bed = lattice()
+    new = bed.replace(positions=bed.positions + np.outer(bed.ids == 27, [0, 0, 25 * RADIUS]))
+    return [(1e-3 * index, bed if index < frames else new) for index in range(frames + 2)]
+
+
+def test_a_falling_sphere_does_not_leap():
+    bed = lattice()
+    heights = 0.5 - 5 * (0.05 * np.arange(6)) ** 2
+    frames = [
+        (1e-3 * k, bed.replace(positions=bed.positions + np.outer(bed.ids == 3, [0, 0, z])))
+        for k, z in enumerate(heights)
+    ]
+    assert said(frames)[1] == []
+
+
 BRIEF = shaking(9, 1e-3)
 DOUBTS = {
     "in every frame, wall 'floor' touches no sphere": {"build": between(FLOOR.replace(position=-1e-3))},
@@ -96,6 +113,8 @@ DOUBTS = {
     },
     "the frames end at 0.008 s": {"times": [0.01]},
     "ids that no output has": {"keep": [99]},
+    "1 times, first at 0.001 s, a sphere leaps": {"frames": reused(1)},
+    "1 times, first at 0.003 s, a sphere leaps": {"frames": reused(3)},
     "each other's ids": {"frames": renumbered()},
     "1 spheres enter with the id of one that has left": {"frames": [BRIEF[0], (1e-3, lattice()[1:]), BRIEF[2]]},
     "a/R above 0.1": {"frames": [*BRIEF[:-1], (8e-3, lattice(shaken=0.02))]},

@@ -5,11 +5,12 @@ from itertools import chain, dropwhile
 
 import numpy as np
 
-from netsim._base.checks import Floats
+from netsim._base.checks import Floats, warn
 from netsim._results.replay.frames import Frame, Trajectory, by_id, frames_of
 from netsim._results.result import Result
 
 ROUNDING = 1e-9  # Times that differ by this share are the same.
+_GAP = 1.5  # Spacings, beyond which a frame is missing.
 
 
 def on_the_clock(trajectory: Trajectory, resumed: Result | None) -> tuple[float, Iterator[Frame]]:
@@ -19,16 +20,20 @@ def on_the_clock(trajectory: Trajectory, resumed: Result | None) -> tuple[float,
     if first.following is None:
         raise ValueError("there is only one frame, so nothing moves; give more, or run it as a packing at rest")
     start = float(resumed.times[-1]) if resumed else 0.0
-    origin = first.time - start
-    motion = resumed.motion if resumed else None
-    goes_on = motion is not None and first.time < motion.origin + start * (1 - ROUNDING)
-    if motion and goes_on:
-        origin = motion.origin
+    origin = resumed.motion.origin if resumed and resumed.motion else first.time - start
     remaining = dropwhile(lambda frame: frame.end <= start, (f.counted_from(origin) for f in chain([first], frames)))
+    begins = first.time - origin
     first = next(remaining)
-    if resumed and goes_on:
+    if resumed is None or resumed.motion is None or abs(begins - start) <= ROUNDING * start:
+        first = first._replace(time=start)
+    elif begins < start:
         _check_continuation(first, resumed, start)
-    return origin, chain([first._replace(time=first.time if goes_on else start)], remaining)
+    elif first.following is not None and begins - start > _GAP * (first.following - first.time):
+        warn(
+            f"the replay to continue ends at {start:g} s, and the next frame is at {begins:g} s, so the spheres lie "
+            "still in between; give the frames that are missing"
+        )
+    return origin, chain([first], remaining)
 
 
 def times_of_frames(trajectory: Trajectory, resumed: Result | None) -> Floats:
