@@ -8,8 +8,10 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from experiments._figures._style import COLORS, new_figure
 from experiments._terminal import in_words
+from netsim._base.axes import natural_axis
+from netsim._base.style import COLORS, add_legend, new_figure
+from netsim._base.writing import plot_label
 
 Row = dict[str, Any]
 _SHARES = {"solid_share": ("contacts", "s"), "gas_share": ("gas", "o"), "radiation_share": ("radiation", "^")}
@@ -20,8 +22,7 @@ _UNITS = {"temperature": "K", "pressure": "Pa", "force": "N", "radius": "m", "co
 
 
 def _label(value: Any) -> str:
-    """A user's text, which Matplotlib must not read as mathematics."""
-    return in_words(value)[:_LONGEST_LABEL].replace("$", r"\$")
+    return plot_label(in_words(value)[:_LONGEST_LABEL])
 
 
 def _scale(values: list[float]) -> Row:
@@ -44,7 +45,7 @@ def plot_curve(rows: list[Row], keys: list[str], axis: str) -> Figure:
         name = ", ".join(f"{_label(key)} = {_label(row[key])}" for key in keys if key != along)
         curves[name].append((value if numeric else _label(value), row))
 
-    figure, (top, bottom) = new_figure(nrows=2, figsize=(6.4, 6), sharex=True, height_ratios=[2, 1])
+    figure, (top, bottom) = new_figure(nrows=2, figsize=(5.2, 5.4), sharex=True, height_ratios=[2, 1])
     joined = "-" if numeric else ""
     carriers = {column: style for column, style in _SHARES.items() if any(row[column] for row in rows)}
     for colour, (name, points) in zip(cycle(COLORS), curves.items()):
@@ -61,15 +62,18 @@ def plot_curve(rows: list[Row], keys: list[str], axis: str) -> Figure:
     markers = [Line2D([], [], c="0.3", ls="", marker=marker, mfc="w", label=name) for name, marker in carriers.values()]
     for panel, handles in ((top, named), (bottom, markers)):
         if handles:
-            panel.legend(handles=handles, frameon=False, fontsize=9)
+            add_legend(panel, handles=handles)
     top.set(ylabel=f"$k_\\mathrm{{eff}}$ along {axis} (W/(m K))")
     top.set_yscale(**_scale([row["k_eff"] for row in rows]))
     if top.get_yscale() == "linear":
         top.set_ylim(0, 1.1 * top.dataLim.y1 or 1)
-    unit = next((f" ({unit})" for word, unit in _UNITS.items() if along and along.endswith(word) and numeric), "")
-    bottom.set(xlabel=_label(along or "") + unit, ylabel="Share of the heat (%)", ylim=(-4, 104))
+    unit = next((unit for word, unit in _UNITS.items() if along and along.endswith(word) and numeric), None)
+    bottom.set_xlabel(_label(along or "") + (f" ({unit})" if unit else ""))
+    bottom.set(ylabel="share of the heat (%)", ylim=(-4, 104))
     if numeric:
         bottom.set_xscale(**_scale(values))
     for panel in (top, bottom):
         panel.autoscale_view()  # A change of scale keeps the linear margins, which would be decades wide.
+    if unit == "m":
+        natural_axis(bottom.xaxis, _label(along), unit)
     return figure

@@ -14,8 +14,9 @@ from numpy.typing import NDArray
 from experiments._ensemble.member import Outcome
 from experiments._ensemble.plan import Plan
 from experiments._terminal import in_words
-from netsim._base.axes import axes_or_new, time_axis
+from netsim._base.axes import axes_or_new, marks_for, temperature_axis, time_axis
 from netsim._base.checks import Floats, frozen
+from netsim._base.style import COLORS, add_legend, in_sequence
 from netsim._base.writing import plot_label, printable
 
 if TYPE_CHECKING:
@@ -24,8 +25,7 @@ if TYPE_CHECKING:
 
 _NUMBER = re.compile(r"\d[\d,.]*(e[-+]?\d+)?")
 _BOOKKEEPING = ("member", "seed", "set")
-_MOST_NAMED = 10  # The colours of Matplotlib's cycle.
-_FEW_OUTPUTS = 20  # Fewer are each marked in a plot.
+_MOST_NAMED = 10  # Sets, or failures, in a notebook's table.
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -55,21 +55,17 @@ class Ensemble:
 
     def plot(self, ax: "Axes | None" = None) -> "Figure":
         """Each parameter set's mean temperature, in a band of one standard deviation either way."""
-        from matplotlib import colormaps
-
         axes = axes_or_new(ax)
         names = [in_words(parameters) for parameters in self.sets] or ["mean"]
-        many = len(names) > _MOST_NAMED
-        marker = "o" if len(self.times) < _FEW_OUTPUTS else None
-        named = np.linspace(0, len(names) - 1, min(len(names), _MOST_NAMED)).round()
+        colours = in_sequence(len(names)) if len(names) > len(COLORS) else [None] * len(names)
+        named = np.linspace(0, len(names) - 1, min(len(names), len(COLORS))).round()
         for index, (mean, std) in enumerate(zip(np.atleast_2d(self.mean), np.atleast_2d(self.std), strict=True)):
-            colour = colormaps["viridis"](index / (len(names) - 1)) if many else None
             label = plot_label(names[index]) if index in named else None
-            (line,) = axes.plot(self.times, mean, marker=marker, color=colour, label=label)
+            (line,) = axes.plot(self.times, mean, color=colours[index], label=label, **marks_for(self.times))
             axes.fill_between(self.times, mean - std, mean + std, color=line.get_color(), alpha=0.2, lw=0)
-        axes.legend(title="band: \N{PLUS-MINUS SIGN}1 standard deviation" if np.isfinite(self.std).any() else None)
-        axes.ticklabel_format(axis="y", useOffset=False)
-        axes.set(ylabel="mean temperature (K)", title=self._size())
+        band = "\nband: \N{PLUS-MINUS SIGN}1 standard deviation" if np.isfinite(self.std).any() else ""
+        add_legend(axes, title=self._size() + band)
+        temperature_axis(axes, "mean temperature")
         time_axis(axes, self.times)
         return axes.figure
 

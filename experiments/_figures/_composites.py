@@ -7,8 +7,9 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import kernels
-from experiments._figures._style import COLORS, new_figure
 from netsim._base.checks import Floats
+from netsim._base.style import COLORS, add_legend, new_figure
+from netsim._base.units import amount
 
 _FRACTION = 0.3  # Our choice, like the simple cubic lattice: the caption gives only the conductivity ratios.
 _RATIOS = (0.75, 1.0, 1.5, 3.0, 4.5)
@@ -26,7 +27,7 @@ _PUBLISHED = {
 
 def gu_liu_figure2() -> tuple[Figure, dict[str, Floats]]:
     """The conductivity of an array of spheres against the Biot number."""
-    figure, axes = new_figure(figsize=(5.8, 4.2))
+    figure, axes = new_figure()
     biots = np.logspace(-2, 3, 51)
     columns: dict[str, Floats] = {"biot": biots}
     for ratio, color in zip(_RATIOS, COLORS, strict=False):
@@ -36,15 +37,14 @@ def gu_liu_figure2() -> tuple[Figure, dict[str, Floats]]:
         axes.semilogx(biots, exact, color=color, label=f"$k$ = {ratio:g}")
         axes.plot(biots[::5], closed[::5], "o", color=color, markersize=4, markerfacecolor="white")
     axes.axhline(1, color="0.7", linewidth=0.6, zorder=0)
-    axes.plot([], [], "ko", markersize=4, markerfacecolor="white", label="Eq 34, repaired")
+    axes.plot([], [], "ko", markersize=4, markerfacecolor="white", label="Eq. 34, repaired")
     critical = [kernels.critical_biot(ratio) for ratio in _RATIOS if ratio > 1]
     axes.plot(critical, np.ones(len(critical)), "kx", markersize=5, label="Bi = $k/(k - 1)$")
     axes.set(
         xlabel=r"Biot number $h a / k_\mathrm{m}$",
         ylabel=r"$k^* / k_\mathrm{m}$",
-        title=f"Gu and Liu, Figure 2: simple cubic, $f$ = {_FRACTION}",
     )
-    axes.legend(frameon=False)
+    add_legend(axes)
     return figure, columns
 
 
@@ -55,7 +55,7 @@ def _pipes(side: float, radius: float) -> tuple[str, float, float, float]:
 
 def gu_liu_table2() -> tuple[Figure, dict[str, Floats]]:
     """Metal cylinders in steam: the published values against the converged ones."""
-    figure, (values, errors) = new_figure(nrows=2, figsize=(5.6, 5.8), sharex=True, height_ratios=(2, 1))
+    figure, (values, errors) = new_figure(nrows=2, figsize=(5.2, 5.4), sharex=True, height_ratios=(2, 1))
     entries = list(product(_PUBLISHED, _RADII))
     sides, radii = np.array(entries).T
     published = np.ravel(list(_PUBLISHED.values()))
@@ -65,15 +65,17 @@ def gu_liu_table2() -> tuple[Figure, dict[str, Floats]]:
     for side, color in zip(_PUBLISHED, COLORS, strict=False):
         row = sides == side
         curve = [_STEAM * kernels.array_conductivity(*_pipes(side, radius)) for radius in smooth]
-        values.plot(smooth, curve, color=color, label=f"Side {side:g} m" if side < math.inf else "Perfect contact")
+        values.plot(
+            smooth, curve, color=color, label=f"side {amount(side, 'm')}" if side < math.inf else "perfect contact"
+        )
         values.plot(radii[row], published[row], "o", color=color, markersize=4, markerfacecolor="white")
         errors.semilogy(radii[row], abs(published - exact)[row], "o", color=color, markersize=4)
-    values.plot([], [], "ko", markersize=4, markerfacecolor="white", label="Published")
-    values.set(ylabel="$k^*$ (W/(m K))", title="Gu and Liu, Table 2: square array of cylinders")
-    values.legend(frameon=False)
-    errors.axhline(5e-5, color="0.5", linestyle="--", linewidth=0.8, label="The table's rounding")
-    errors.set(xlabel="Radius / side of the cell", ylabel="|Published - converged|\n(W/(m K))")
-    errors.legend(frameon=False)
+    values.plot([], [], "ko", markersize=4, markerfacecolor="white", label="published")
+    values.set(ylabel="$k^*$ (W/(m K))")
+    add_legend(values)
+    errors.axhline(5e-5, color="0.5", linestyle="--", linewidth=0.8, label="the table's rounding")
+    errors.set(xlabel="radius / side of the cell", ylabel="|published - converged|\n(W/(m K))")
+    add_legend(errors)
     return figure, {
         "cell_side": sides,
         "radius_over_side": radii,
@@ -84,3 +86,9 @@ def gu_liu_table2() -> tuple[Figure, dict[str, Floats]]:
 
 
 FIGURES = {"gu_liu_figure2": gu_liu_figure2, "gu_liu_table2": gu_liu_table2}
+CAPTIONS = {
+    "gu_liu_figure2": "Gu and Liu (1992), Figure 2: the conductivity of a simple cubic array of spheres with interface "
+    f"resistance, at a solid fraction of {_FRACTION}. Lines are the multipole solution, for conductivity ratios k.",
+    "gu_liu_table2": "Gu and Liu (1992), Table 2: a square array of metal cylinders in steam. The published values "
+    "against the converged ones (lines), and their difference.",
+}

@@ -4,13 +4,12 @@ import warnings
 from typing import Any
 
 import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
-from experiments._figures._style import COLORS, new_figure
 from netsim import Material, laws
 from netsim._base.checks import Floats, ModelWarning
+from netsim._base.style import COLORS, MARKERS, add_legend, new_figure
 from netsim.laws._gas import Gas
 from netsim.laws._joints import MaterialMap
 
@@ -28,7 +27,8 @@ _GASES: dict[str, dict[str, Any]] = {
     ),
 }
 _ATMOSPHERE = 101325.0
-_ASSUMED = "Assumed: steel, $k_s$ = 60 W/(m K), $E$ = 200 GPa, $\\nu$ = 0.3, $H$ = 8.3 GPa, $m$ = 0.053; 293 K\n"
+_RUN_SPACING = 0.12  # Between the markers of one quantity, whose neighbours are 1 apart.
+_ASSUMED = "Assumed: steel of 60 W/(m K), E = 200 GPa, Poisson's ratio 0.3, H = 8.3 GPa, slope 0.053; 293 K."
 
 # Luzi's Table 1: each row's label, and its published value in the five runs.
 _TABLE1 = {
@@ -60,16 +60,6 @@ def _beyond_range() -> warnings.catch_warnings:
     return warnings.catch_warnings(action="ignore", category=ModelWarning)
 
 
-def _table(axes: Axes, header: list[str], rows: list[list[str]], title: str) -> None:
-    axes.axis("off")
-    table = axes.table(rows, colLabels=header, cellLoc="center", bbox=(0, 0, 1, 1))  # type: ignore[arg-type]
-    table.auto_set_font_size(False)
-    table.set_fontsize(9)
-    for (row, _), cell in table.get_celld().items():
-        cell.set(edgecolor="white", facecolor="0.82" if row == 0 else "white" if row % 2 else "0.95")
-    axes.set_title(title, fontsize=10)
-
-
 def luzi_table1() -> Plot:
     """The five bronze contacts, published and recomputed, and the exact spreading resistance."""
     radius = np.array([1.5, 15, 1.5, 15, 15]) * 1e-3
@@ -82,16 +72,21 @@ def luzi_table1() -> Plot:
     widening, exact = disc.radius / disc.hertz_radius, disc.spreading_resistance / 2
     values = [disc.peak_ratio, widening, disc.relative_pressure, disc.exponent, disc.beta, micro, scale / 4, fit]
     values += [limit, widening * scale / 4, micro + scale / 4, micro + fit, micro + limit]
-    columns, rows = {"run": np.arange(1.0, 6)}, []
-    for (name, (label, published)), ours in zip(_TABLE1.items(), values, strict=True):
+    columns = {"run": np.arange(1.0, 6)}
+    for (name, (_, published)), ours in zip(_TABLE1.items(), values, strict=True):
         columns |= {name: ours, f"{name}_published": np.array(published, float)}
-        rows.append([label, *(f"{x:.4g} ({y:g})" for x, y in zip(ours, published, strict=True))])
-    for name, label, ours in (("omega_a_exact", r"$\Omega_a$", exact), ("omega_exact", r"$\Omega$", micro + exact)):
-        columns[name] = ours
-        rows.append([f"{label}, exact", *(f"{x:.4g}" for x in ours)])
-    figure, axes = new_figure(figsize=(8.4, 4.8))
-    title = "Luzi et al. (2015), Table 1: recomputed (published). Resistances of one sphere, in K/W"
-    _table(axes, ["", *(f"Run {run}" for run in range(1, 6))], rows, title)
+    columns |= {"omega_a_exact": exact, "omega_exact": micro + exact}
+
+    figure, axes = new_figure(figsize=(7.2, 3.7))
+    ratios = np.array([columns[name] / columns[f"{name}_published"] for name in _TABLE1])
+    places = np.arange(len(_TABLE1))
+    for run, marker in enumerate(MARKERS):
+        beside = places + _RUN_SPACING * (run - 2)
+        axes.plot(beside, 100 * (ratios[:, run] - 1), marker, markersize=4, label=f"run {run + 1}")
+    axes.axhline(0, color="0.7", linewidth=0.6, zorder=0)
+    axes.set_xticks(places, [label for label, _ in _TABLE1.values()])
+    axes.set_ylabel("recomputed less published (%)")
+    add_legend(axes)
     return figure, columns
 
 
@@ -105,11 +100,14 @@ def luzi_table2() -> Plot:
         "fit_published": np.array([0.267, 0.299, 0.328, 0.421, 0.546]),
         "fit": laws.spreading_factor(p, 0, "luzi"),
     }
-    formats = ("g", ".3f", ".5f", ".3f", ".5f")
-    rows = [list(map(format, row, formats)) for row in zip(*columns.values(), strict=True)]
-    figure, axes = new_figure(figsize=(7.6, 2.2))
-    header = ["$p$", "Numerical, published", "Exact", "Fit, published", "Fit, recomputed"]
-    _table(axes, header, rows, r"Luzi et al. (2015), Table 2: $a\,k_s\,\Omega_{a0}$")
+    smooth = np.linspace(p[0], p[-1], 61)
+    figure, axes = new_figure()
+    axes.plot(smooth, laws.spreading_factor(smooth, 0), color=COLORS[0], label="exact")
+    axes.plot(p, columns["numerical_published"], "o", color=COLORS[0], mfc="white", label="numerical, published")
+    axes.plot(smooth, laws.spreading_factor(smooth, 0, "luzi"), "--", color=COLORS[1], label="fit, recomputed")
+    axes.plot(p, columns["fit_published"], "x", color=COLORS[1], label="fit, published")
+    axes.set(xlabel="exponent of the pressure, $p$", ylabel=r"spreading resistance, $a\,k_s\,\Omega_{a0}$")
+    add_legend(axes)
     return figure, columns
 
 
@@ -117,16 +115,18 @@ def luzi_fit_error() -> Plot:
     """The error in heat flow of Luzi's fit and of the isothermal disc."""
     beta = np.logspace(-3, 6, 181)
     micro, columns = 1 / (np.pi * beta), {"beta": beta}
-    figure, panels = new_figure(ncols=2)
-    panels[0].axhspan(-4, 4, color="0.93", zorder=0, label="Claimed, 4 %")
-    for axes, method, title in zip(panels, ("luzi", "isothermal"), ("Luzi's fit", "Isothermal disc"), strict=True):
+    figure, panels = new_figure(ncols=2, figsize=(8.4, 3.7))
+    legends: dict[str, Any] = {"luzi": {"loc": "upper left", "ncols": 2}, "isothermal": {"loc": "upper right"}}
+    panels[0].axhspan(-4, 4, color="0.93", zorder=0, label="claimed, 4 %")
+    for axes, method, title in zip(panels, ("luzi", "isothermal"), ("Luzi's fit", "isothermal disc"), strict=True):
         for p in (0, 0.5, 1, 2.85, 4, 6):
             ratio = (micro + laws.spreading_factor(p, beta)) / (micro + laws.spreading_factor(p, beta, method))
             columns[f"{method}_error_p{p:g}"] = ratio - 1
             axes.semilogx(beta, 100 * (ratio - 1), label=f"$p$ = {p:g}")
-        axes.set(xlabel=r"$\beta$", ylabel="Error in heat flow (%)", title=title, xlim=(1e-3, 1e6))
-        axes.legend(frameon=False, fontsize=8.5, loc="upper left", ncols=2 if method == "luzi" else 1)
-    panels[0].set_ylim(-5, 9)
+        axes.set(xlabel=r"$\beta$", ylabel="error in heat flow (%)", xlim=(1e-3, 1e6))
+        axes.set_title(title, fontsize="medium")
+        add_legend(axes, **legends[method])
+    panels[0].set_ylim(-5, 10)
     return figure, columns
 
 
@@ -162,12 +162,11 @@ def bahrami_figure16() -> Plot:
         "macrogap": ("$R_G$", 1 / (total - 1 / through)),
         "joint": ("$R_j$", 1 / total),
     }
-    figure, axes = new_figure(figsize=(5.8, 4.4))
+    figure, axes = new_figure()
     for (name, (symbol, values)), color in zip(curves.items(), (*COLORS[:4], "black"), strict=True):
         axes.loglog(roughness * 1e6, values, color=color, label=f"{symbol}, {name}")
-    axes.set(xlabel=r"Combined roughness, $\sigma$ (µm)", ylabel="Resistance (K/W)", xlim=(1e-3, 10))
-    axes.set_title(_ASSUMED + "$D$ = 19.05 mm, $F$ = 0.983 N, air at 1 atm", fontsize=8)
-    axes.legend(frameon=False, fontsize=8.5, loc="lower right", ncols=2)
+    axes.set(xlabel=r"combined roughness, $\sigma$ (µm)", ylabel="resistance (K/W)", xlim=(1e-3, 10))
+    add_legend(axes, loc="lower right", ncols=2)
     return figure, {"roughness": roughness} | {name: values for name, (_, values) in curves.items()}
 
 
@@ -175,16 +174,14 @@ def bahrami_figure17() -> Plot:
     """A simple cubic bed's conductivity against the pressure of air and of helium."""
     torr = np.geomspace(1e-5, 760, 41)
     columns = {"pressure": torr / 760 * _ATMOSPHERE}
-    figure, axes = new_figure(figsize=(5.8, 4.4))
+    figure, axes = new_figure()
     for gas, color in zip(_GASES, COLORS, strict=False):
         beds = [_bed(_as_printed(gas, pressure), np.array([_DIAMETER]), _FORCE) for pressure in columns["pressure"]]
         columns[gas], columns[f"{gas}_with_walls"] = np.hstack(beds)
-        axes.loglog(torr, columns[f"{gas}_with_walls"], color=color, label=f"{gas.title()}, between walls")
-        axes.loglog(torr, columns[gas], "--", color=color, label=f"{gas.title()}, no walls")
-    axes.set(xlabel="Gas pressure (torr)", ylabel="Conductivity (W/(m K))", xlim=(1e-5, 760))
-    inputs = r"$D$ = 19.05 mm, $F$ = 0.983 N, $\sigma$ = 0.5 µm, copper walls 150 mm apart"
-    axes.set_title(_ASSUMED + inputs, fontsize=8)
-    axes.legend(frameon=False, fontsize=8.5)
+        axes.loglog(torr, columns[f"{gas}_with_walls"], color=color, label=f"{gas}, between walls")
+        axes.loglog(torr, columns[gas], "--", color=color, label=f"{gas}, no walls")
+    axes.set(xlabel="gas pressure (torr)", ylabel="conductivity (W/(m K))", xlim=(1e-5, 760))
+    add_legend(axes)
     return figure, columns
 
 
@@ -193,16 +190,29 @@ def bahrami_figure18() -> Plot:
     diameter = np.geomspace(1e-4, 0.075, 81)
     force = 7800 * 9.81 * np.pi / 6 * diameter**2 * _BED / 2
     bulk, walled = _bed(_as_printed("air"), diameter, force)
-    figure, axes = new_figure(figsize=(5.8, 4.4))
-    axes.semilogx(diameter / _BED, walled, color=COLORS[0], label="Between walls")
-    axes.semilogx(diameter / _BED, bulk, "--", color=COLORS[0], label="No walls")
-    axes.set(xlabel=r"Relative diameter, $D/L_\mathrm{bed}$", ylabel="Conductivity (W/(m K))", ylim=(0, None))
-    axes.set_title(_ASSUMED + r"7800 kg/m$^3$, $\sigma$ = 0.5 µm, air at 1 atm, copper walls 150 mm apart", fontsize=8)
-    axes.legend(frameon=False)
+    figure, axes = new_figure()
+    axes.semilogx(diameter / _BED, walled, color=COLORS[0], label="between walls")
+    axes.semilogx(diameter / _BED, bulk, "--", color=COLORS[0], label="no walls")
+    axes.set(xlabel=r"relative diameter, $D/L_\mathrm{bed}$", ylabel="conductivity (W/(m K))", ylim=(0, None))
+    add_legend(axes)
     return figure, {"diameter": diameter, "force": force, "conductivity": bulk, "conductivity_with_walls": walled}
 
 
 FIGURES = {
     figure.__name__: figure
     for figure in (luzi_table1, luzi_table2, luzi_fit_error, bahrami_figure16, bahrami_figure17, bahrami_figure18)
+}
+_BAHRAMI = "Bahrami, Yovanovich and Culham (2004)"
+CAPTIONS = {
+    "luzi_table1": "Luzi et al. (2015), Table 1: how far each recomputed value of the five bronze contacts is from the "
+    "published one. The CSV file has both, with the resistances of one sphere in K/W.",
+    "luzi_table2": "Luzi et al. (2015), Table 2: the spreading resistance as beta tends to 0.",
+    "luzi_fit_error": "The error in heat flow of the fit of Luzi et al. (2015), and of the isothermal disc, against "
+    "the exact spreading resistance.",
+    "bahrami_figure16": f"{_BAHRAMI}, Figure 16: a joint's resistance and its parts against roughness, for spheres of "
+    f"19.05 mm under 0.983 N in air at 1 atm. {_ASSUMED}",
+    "bahrami_figure17": f"{_BAHRAMI}, Figure 17: a simple cubic bed's conductivity against the gas's pressure, for "
+    f"spheres of 19.05 mm and 0.5 µm roughness under 0.983 N, between copper walls 150 mm apart. {_ASSUMED}",
+    "bahrami_figure18": f"{_BAHRAMI}, Figure 18: the same bed in air at 1 atm against the size of its spheres, under "
+    f"half the weight of a column of 7,800 kg/m³. {_ASSUMED}",
 }

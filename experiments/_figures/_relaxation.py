@@ -1,6 +1,7 @@
 """Figures 6 to 8 of Kostoglou and Konstandopoulos (2002): chains and deposits relaxing on a cold wall."""
 
 from functools import partial
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -11,20 +12,21 @@ from matplotlib.lines import Line2D
 import deposits
 import kernels
 import netsim
-from experiments._figures._style import COLORS, new_figure
 from experiments._unit_networks import chain_network, deposit_network
 from netsim._base.checks import Floats
+from netsim._base.style import COLORS, DASHES, add_legend, new_figure, styled
 
 Plot = tuple[Figure, dict[str, Floats]]
 
-_MEAN = r"Mean temperature $\bar{T}_\mathrm{ave}$"
+_MEAN = r"mean temperature, $\bar{T}_\mathrm{ave}$"
 _TOL = 1e-6
 _NYSTROM_STEP = 0.02
-_FEATURES = (
-    ("solid_fraction", "Solid fraction", ".3f", ".3f"),
-    ("coordination", "Coordination", ".3f", ".3f"),
-    ("on_substrate", "On substrate", ".0f", ".1f"),
-)  # Field of the description, label, and the formats of a value and of the mean.
+_SEEDS = range(5)
+_WIDTH = 80  # Of a deposit, in diameters.
+_CURVES_INCHES = 3.2
+_DEPOSIT_INCHES = 3.3  # Its width.
+_LABELS_INCHES = 1.3
+_FEATURES = ("solid_fraction", "coordination", "on_substrate")  # Fields of a deposit's description.
 
 # The paper's Tables 1 and 2, by Peclet number, in the order of _FEATURES.
 _PUBLISHED = {
@@ -35,7 +37,7 @@ _PUBLISHED = {
 
 def figure6() -> Plot:
     """Chains at Bi = 1: the Runge-Kutta stepper, the exact modes and the continuous limit."""
-    figure, (curves, errors) = new_figure(nrows=2, figsize=(5.6, 5.6), sharex=True, height_ratios=(3, 1))
+    figure, (curves, errors) = new_figure(nrows=2, figsize=(5.2, 5.2), sharex=True, height_ratios=(3, 1))
     scaled = np.linspace(0, 2, 201)
     columns = {"t_over_N": scaled}
     for count, color in zip((1, 2, 5, 10, 100), COLORS, strict=False):
@@ -49,80 +51,82 @@ def figure6() -> Plot:
     columns["continuous"] = kernels.slab_mean(np.inf, scaled)
     curves.plot(scaled, columns["continuous"], "k--", linewidth=1, label=r"$N \to \infty$, continuous")
     keys = [
-        Line2D([], [], color="0.4", label="Exact modes"),
+        Line2D([], [], color="0.4", label="exact modes"),
         Line2D([], [], color="0.4", ls="", marker="o", ms=4, mfc="white", label="Runge-Kutta (rk45)"),
     ]
-    curves.legend(handles=[*curves.get_legend_handles_labels()[0], *keys], frameon=False)
-    curves.set(xlim=(0, 2), ylim=(0, 1), ylabel=_MEAN, title="Relaxation of a linear aggregate, $Bi$ = 1")
+    add_legend(curves, handles=[*curves.get_legend_handles_labels()[0], *keys], loc="upper right")
+    curves.set(xlim=(0, 2), ylim=(0, 1), ylabel=_MEAN)
     errors.axhline(_TOL, color="0.4", linestyle=":", linewidth=1)
     errors.text(1.97, 1.5 * _TOL, "tolerance", ha="right", va="bottom", color="0.3", fontsize="small")
-    errors.set(xlabel=r"Time $\bar{t}\,/\,N$", ylabel="|rk45 - exact|", ylim=(1e-14, 1e-4))
+    errors.set(xlabel=r"time, $\bar{t}\,/\,N$", ylabel="|rk45 - exact|", ylim=(1e-14, 1e-4))
     return figure, columns
 
 
 def figure7() -> Plot:
-    """Five compact deposits, Pe = 1, and their features beside the paper's Table 1."""
-    return _five_deposits(peclet=1.0, end=400, table=1)
+    """Five compact deposits."""
+    return _five_deposits(peclet=1.0, end=400)
 
 
 def figure8() -> Plot:
-    """Five open deposits, Pe = 0.1, and their features beside the paper's Table 2."""
-    return _five_deposits(peclet=0.1, end=1000, table=2)
+    """Five open deposits."""
+    return _five_deposits(peclet=0.1, end=1000)
 
 
-def _five_deposits(peclet: float, end: int, table: int) -> Plot:
-    packings = [deposits.lattice_deposit(400, 80, peclet, seed, radius=0.5) for seed in range(5)]
-    figure, placeholder = new_figure(figsize=(8.4, 6.6))
-    placeholder.remove()
-    upper, lower = figure.subfigures(2, 1, squeeze=False, height_ratios=(4, 1))[:, 0]
-    panels = upper.subplot_mosaic([["curves", f"{seed}"] for seed in range(5)], width_ratios=(1.7, 1))
-    curves, times = panels["curves"], np.linspace(0, end, 201)
-    relax = partial(netsim.simulate, initial=1.0, times=times, method="nystrom", dt=_NYSTROM_STEP, keep="mean")
+def _deposits(peclet: float) -> list[netsim.Packing]:
+    return [deposits.lattice_deposit(400, _WIDTH, peclet, seed, radius=0.5) for seed in _SEEDS]
+
+
+def _five_deposits(peclet: float, end: int) -> Plot:
+    """The curves across the top, and below them the deposits in two columns."""
+    packings = _deposits(peclet)
     height = max(packing.bounds[1, 2] for packing in packings) + 1
+    row = _DEPOSIT_INCHES * height / _WIDTH
+    figure, placeholder = new_figure(figsize=(7.4, _CURVES_INCHES + 3 * row + _LABELS_INCHES))
+    placeholder.remove()
+    places: Any = [["curves", "curves"], [0, 1], [2, 3], [4, "."]]
+    panels = figure.subplot_mosaic(places, height_ratios=(_CURVES_INCHES, row, row, row))
+    curves = styled(panels["curves"])
+    times = np.linspace(0, end, 201)
+    relax = partial(netsim.simulate, initial=1.0, times=times, method="nystrom", dt=_NYSTROM_STEP, keep="mean")
     columns = {"time": times}
-    for seed, (packing, color) in enumerate(zip(packings, COLORS, strict=False)):
+    for seed, packing, color, dashes in zip(_SEEDS, packings, COLORS, ("-", *DASHES), strict=False):
         columns[f"seed{seed}"] = relax(deposit_network(packing)).mean
-        curves.plot(times, columns[f"seed{seed}"], color=color, label=f"Seed {seed}")
-        _draw_deposit(panels[f"{seed}"], packing, color, height)
-        panels[f"{seed}"].set_ylabel(f"Seed {seed}", fontsize="small")
-    curves.set(xlim=(0, end), ylim=(0, 1), xlabel=r"Time $\bar{t}$", ylabel=_MEAN)
-    curves.tick_params(direction="in", top=True, right=True)
-    curves.legend(frameon=False, title=f"Nyström, step {_NYSTROM_STEP:g}")
-    figure.suptitle(f"Relaxation of five deposits of 400 particles, $Pe$ = {peclet:g}")
-
-    found = [deposits.describe(packing) for packing in packings]
-    ours = np.array([[getattr(one, field) for one in found] for field, *_ in _FEATURES])
-    left, right = lower.subplots(1, 2, gridspec_kw={"wspace": 0.06})
-    _draw_table(left, "These deposits, by seed", ours, first=0)
-    _draw_table(right, f"Kostoglou and Konstandopoulos (2002), Table {table}", np.array(_PUBLISHED[peclet]), 1)
+        curves.plot(times, columns[f"seed{seed}"], color=color, linestyle=dashes, label=f"seed {seed}")
+        _draw_deposit(panels[seed], packing, color, height)
+        panels[seed].set_title(f"seed {seed}", fontsize="medium", loc="left", pad=2)
+    curves.set(xlim=(0, end), ylim=(0, 1), xlabel=r"time, $\bar{t}$", ylabel=_MEAN)
+    add_legend(curves, title=f"$Pe$ = {peclet:g}")
     return figure, columns
 
 
+def _features(peclet: float) -> dict[str, Floats]:
+    """Those of our five deposits and of the paper's five, which are others of the same kind."""
+    found = [deposits.describe(packing) for packing in _deposits(peclet)]
+    columns = {"seed": np.array(_SEEDS)}
+    for name, published in zip(_FEATURES, _PUBLISHED[peclet], strict=True):
+        columns[name] = np.array([getattr(one, name) for one in found])
+        columns[f"{name}_published"] = np.array(published)
+    return columns
+
+
 def _draw_deposit(axes: Axes, packing: netsim.Packing, color: str, height: float) -> None:
-    """Draw a deposit of unit diameters, 80 sites wide, on its wall."""
+    """Draw a deposit of unit diameters on its wall."""
     centres = packing.positions[:, ::2]
     discs = EllipseCollection(1, 1, 0, units="xy", offsets=centres, offset_transform=axes.transData)
     discs.set(facecolor=color, linewidth=0)
     axes.add_collection(discs)
     axes.axhspan(-1, 0, color="0.25", linewidth=0)
-    axes.set(xlim=(0, 80), ylim=(-1, height), aspect="equal", xticks=[], yticks=[], frame_on=False)
-
-
-def _draw_table(axes: Axes, title: str, values: Floats, first: int) -> None:
-    """Tabulate the features of five deposits, numbered from `first`, and their means."""
-    rows = [["", *(str(first + i) for i in range(5)), "Mean"]]
-    for (_, label, each, mean), row in zip(_FEATURES, values, strict=True):
-        rows.append([label, *(format(value, each) for value in row), format(row.mean(), mean)])
-    table = axes.table(rows, colWidths=[0.25, *[0.125] * 6], cellLoc="right", loc="center")
-    table.auto_set_font_size(False)
-    table.set_fontsize(8.5)
-    for (row, column), cell in table.get_celld().items():
-        cell.set(height=1 / len(rows), linewidth=0.6)
-        cell.visible_edges = {0: "horizontal", len(rows) - 1: "B"}.get(row, "open")
-        if column == 0:
-            cell.set_text_props(horizontalalignment="left")
-    axes.set_title(title, fontsize=9.5)
-    axes.set_axis_off()
+    axes.set(xlim=(0, _WIDTH), ylim=(-1, height), aspect="equal", xticks=[], yticks=[], frame_on=False)
 
 
 FIGURES = {"figure6": figure6, "figure7": figure7, "figure8": figure8}
+TABLES = {"figure7_features": partial(_features, 1.0), "figure8_features": partial(_features, 0.1)}
+_PAPER = "Kostoglou and Konstandopoulos (2002)"
+CAPTIONS = {
+    "figure6": f"{_PAPER}, Figure 6: chains of N spheres relax at Bi = 1. Below, the stepper's error.",
+    "figure7": f"{_PAPER}, Figure 7: five compact deposits of 400 particles relax on a cold wall, by Nyström's method "
+    f"with a step of {_NYSTROM_STEP:g}.",
+    "figure8": f"{_PAPER}, Figure 8: the same for five open deposits.",
+    "figure7_features": "The features of Figure 7's deposits, beside those of the paper's own five in its Table 1.",
+    "figure8_features": "The same for Figure 8, beside the paper's Table 2.",
+}

@@ -2,13 +2,15 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import cycle
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from experiments._fit.search import Search
-from netsim._base.axes import axes_or_new, time_axis
+from netsim._base.axes import axes_or_new, temperature_axis, time_axis
 from netsim._base.checks import Bools, Floats, unheard, warn
+from netsim._base.style import MARKERS, add_legend
 from netsim._base.writing import plot_label
 
 if TYPE_CHECKING:
@@ -64,12 +66,12 @@ class Fit:
     def plot(self, ax: "Axes | None" = None) -> "Figure":
         """The readings as points, and the fitted curves through them."""
         axes = axes_or_new(ax)
-        for name, readings in self.measured.items():
-            (line,) = axes.plot(self.times, self.fitted[name], label=plot_label(name))
-            axes.plot(self.times, readings, ".", color=line.get_color(), alpha=0.4, markersize=4)
-        axes.legend(title="measured (points) and fitted")
-        axes.ticklabel_format(axis="y", useOffset=False)
-        axes.set_ylabel("temperature (K)")
+        for (name, readings), marker in zip(self.measured.items(), cycle(MARKERS)):
+            (line,) = axes.plot(self.times, self.fitted[name], zorder=3)
+            look = {"color": line.get_color(), "markersize": 3.5, "markerfacecolor": "none", "markeredgewidth": 0.6}
+            axes.plot(self.times, readings, marker, label=plot_label(name), **look)
+        add_legend(axes, title="measured (points) and fitted (lines)")
+        temperature_axis(axes)
         time_axis(axes, self.times)
         return axes.figure
 

@@ -11,8 +11,9 @@ from matplotlib.lines import Line2D
 import deposits
 import netsim
 from experiments._correlation import correlation
-from experiments._figures._style import COLORS, new_figure
+from experiments._pictures import save_figure
 from experiments._validation.measurements import SERIES, Series
+from netsim._base.style import COLORS, add_legend, new_figure
 from netsim._base.writing import write_csv
 from netsim._geometry.geometry import Geometry
 from netsim._physics.specification import Specification
@@ -116,14 +117,14 @@ def summarise(by_series: list[list[Comparison]]) -> list[dict[str, Any]]:
 def _along(points: list[Comparison]) -> tuple[list[float], str, str]:
     """What varies in a series: its values, its label and its scale."""
     if len({point.pressure for point in points}) > 1:
-        return [point.pressure for point in points], "Pressure (Pa)", "log"
+        return [point.pressure for point in points], "pressure (Pa)", "log"
     if len({point.temperature for point in points}) > 1:
-        return [point.temperature for point in points], "Temperature (K)", "linear"
-    return [point.k_solid / point.k_gas for point in points], "Solid's conductivity over the gas's", "linear"
+        return [point.temperature for point in points], "temperature (K)", "linear"
+    return [point.k_solid / point.k_gas for point in points], "solid's conductivity over the gas's", "linear"
 
 
 def _plot(path: Path, by_series: list[list[Comparison]]) -> None:
-    figure, axes = new_figure(3, 2, figsize=(12, 7))
+    figure, axes = new_figure(2, 3, figsize=(8.4, 9))
     *panels, errors = axes.ravel()
     for panel, points, colour in zip(panels, by_series, COLORS, strict=False):
         values, label, scale = _along(points)
@@ -141,16 +142,16 @@ def _plot(path: Path, by_series: list[list[Comparison]]) -> None:
 
     def legend(panel: Any, styles: dict[str, dict[str, Any]]) -> None:
         handles = [Line2D([], [], c="k", label=name, **style) for name, style in styles.items()]
-        panel.legend(handles=handles, frameon=False, loc="lower right")
+        add_legend(panel, handles=handles)
 
     dot = {"ls": "", "marker": "o", "ms": 4}
     name = "Zehner, Bauer and Schlünder"
     legend(panels[0], {"measured": dot, "netsim": {}, name: {"ls": "--", "lw": 1}})
     legend(errors, {"netsim": dot, "correlation": dot | {"marker": "x"}})
     errors.axhspan(-_AIM, _AIM, color="0.92", zorder=0)
-    errors.set(xlabel="Measured $k_\\mathrm{eff}$ (W/(m K))", ylabel="Error (%)")
+    errors.set(xlabel="measured $k_\\mathrm{eff}$ (W/(m K))", ylabel="error (%)")
     errors.set_title(f"All points; the band is ±{_AIM} %", fontsize=10)
-    figure.savefig(path, dpi=110)
+    save_figure(figure, path)
 
 
 def validate_conductivities(folder: Path, seed: int) -> list[dict[str, Any]]:

@@ -7,6 +7,8 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from netsim._base.checks import Floats
+from netsim._base.style import new_figure
+from netsim._base.units import amount, amounts
 from netsim._base.writing import printable
 
 Row = tuple[str, str]  # A name and its value.
@@ -17,6 +19,7 @@ _MOST_LISTED = 8
 _LONGEST_NAME = 60
 _PICTURE_INCHES = (4.4, 3)
 _PICTURE_DPI = 80
+_NATURAL = ("s", "m")  # These are said in the unit that suits them.
 # MathJax would typeset what stands between dollars in a name. Its versions read different classes.
 _NOT_MATHEMATICS = "tex2jax_ignore mathjax_ignore"
 
@@ -36,10 +39,8 @@ def _cell(tag: str, text: str) -> str:
 
 def embedded_picture(description: str, draw: Callable[[Any], object]) -> str:
     """An embedded PNG. It is drawn without pyplot, which would show it a second time."""
-    from matplotlib.figure import Figure
-
-    figure = Figure(figsize=_PICTURE_INCHES, layout="constrained")
-    draw(figure.subplots())
+    figure, axes = new_figure(figsize=_PICTURE_INCHES)
+    draw(axes)
     png = io.BytesIO()
     figure.savefig(png, format="png", dpi=_PICTURE_DPI, facecolor="white", bbox_inches="tight")
     encoded = base64.b64encode(png.getvalue()).decode()
@@ -58,6 +59,10 @@ def span_of(values: Floats, unit: str, digits: int = 4) -> str:
     """The range of some values, as in "1 to 2.5 K"."""
     if not values.size:
         return "none"
+    if unit in _NATURAL:
+        least = amount(values.min(), unit, digits)
+        same = least == amount(values.max(), unit, digits)
+        return least if same else amounts([values.min(), values.max()], unit, digits=digits)
     low = f"{values.min():.{digits}g}"
     high = f"{values.max():.{digits}g}"
     if low == high:

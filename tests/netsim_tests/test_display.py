@@ -43,7 +43,7 @@ def pair(name="wall"):
 def test_a_packing_shows_its_size_and_a_picture_without_opening_a_figure():
     before = pyplot.get_fignums()
     card = Card(deposits.chain(10, radius=0.5))
-    assert (card.rows["spheres"], card.rows["radius"]) == ("10", "0.5 m")
+    assert (card.rows["spheres"], card.rows["radius"]) == ("10", "500 mm")
     assert card.rows["extent"].split()[::2] == ["1", "1", "10"]
     assert np.isclose(card.picture()[..., :3], 0.7, atol=0.01).all(axis=-1).sum() > 1000  # Grey discs.
     assert pyplot.get_fignums() == before
