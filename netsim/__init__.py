@@ -29,6 +29,7 @@ from netsim._results.simulate import simulate
 from netsim._results.steady import Steady, steady
 from netsim._results.stop import Stop
 from netsim._results.verdict import Verdict
+from netsim._viewer.view import view
 from netsim.laws._gas import Gas
 from netsim.laws._materials import Material
 
@@ -72,6 +73,7 @@ __all__ = [
     "simulate",
     "steady",
     "time_to_mean",
+    "view",
     "write_dump",
     "write_paraview",
 ]
