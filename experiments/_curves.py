@@ -1,4 +1,4 @@
-"""`netsim conductivity`: a case's conductivity at each point of a sweep, as a table and a plot."""
+"""`netsim conductivity`: a case's conductivity at each point of a sweep, as a table, a plot and a report."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -11,6 +11,9 @@ from experiments._case.files import files_of
 from experiments._case.sweep import as_in_a_file, changed, idle_sweeps, parameter_sets, swept_keys
 from experiments._case.usage import Key, unused_keys
 from experiments._folder import OutputFolder
+from experiments._page.conductivity import write_conductivity_page
+from experiments._page.sheet import REPORT
+from experiments._pictures import save_figure
 from experiments._terminal import collected_warnings, in_words
 from experiments._understood.facts import of_conductivity
 from netsim._base.checks import kind_of_warning, warn
@@ -27,7 +30,6 @@ _IDLE_TABLES = (
     "run.",
 )  # No conductivity depends on these.
 _TABLE = "conductivity.csv"
-_PLOT = "conductivity.png"
 _COLUMNS = ("k_eff", "solid_share", "gas_share", "radiation_share", "solid_fraction")
 
 
@@ -159,6 +161,10 @@ def _swept(case: Case, sets: list[dict[str, Any]], axis: str, area: float | None
     return [outcomes[index] for index in range(len(sets))]
 
 
+def _plot_name(case: Case) -> str:
+    return f"conductivity.{case._picture_format}"
+
+
 def _claim_folder(out: Path, case: Case, sets: list[dict[str, Any]]) -> OutputFolder:
     """Refuse a folder in which the outputs would cost a file. A result that [run] resumes stays, though unread."""
     if sets == [{}]:
@@ -169,7 +175,8 @@ def _claim_folder(out: Path, case: Case, sets: list[dict[str, Any]]) -> OutputFo
         inputs.update(filter(None, [case._path]))
     with case._usage.aside():
         inputs.update(filter(None, [case._resumed_path]))
-    return OutputFolder(out, [_TABLE, *[_PLOT] * case._wants("plots")], inputs)
+    names = [_TABLE, *[_plot_name(case)] * case._wants("plots"), *[REPORT] * case._wants("report")]
+    return OutputFolder(out, names, inputs)
 
 
 def conductivity_curve(
@@ -190,11 +197,14 @@ def conductivity_curve(
     if sets != [{}]:
         used.add(("sweep",))
     if folder is not None:
-        used.add(("output", "plots"))
+        used |= {("output", "plots"), ("output", "report")}
+        if case._wants("plots"):
+            used.add(("output", "format"))
     curve = Curve(points, failures, unused_keys(case._root.values, used))
     if folder is not None:
-        with folder.writing(summary_of(curve, warnings)) as scratch:
-            _write(points, scratch, plots=case._wants("plots"))
+        summary = summary_of(curve, warnings)
+        with folder.writing(summary) as scratch:
+            _write(case, points, summary, scratch)
     return curve
 
 
@@ -216,10 +226,13 @@ def summary_of(curve: Curve, warnings: Sequence[str]) -> dict[str, Any]:
     }
 
 
-def _write(points: list[Point], folder: Path, *, plots: bool) -> None:
+def _write(case: Case, points: list[Point], summary: dict[str, Any], folder: Path) -> None:
+    keys = list(points[0].parameters)
     rows = [point.row for point in points]
     write_csv(folder / _TABLE, {name: [row[name] for row in rows] for name in rows[0]})
-    if plots:
+    if case._wants("plots"):
         from experiments._curves_plot import plot_curve
 
-        plot_curve(rows, list(points[0].parameters), points[0].found.axis).savefig(folder / _PLOT, dpi=130)
+        save_figure(plot_curve(rows, keys, points[0].found.axis), folder / _plot_name(case))
+    if case._wants("report"):
+        write_conductivity_page(case, summary, keys, folder)

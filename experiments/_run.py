@@ -1,4 +1,4 @@
-"""`netsim run`: a case's tables, summary and plots."""
+"""`netsim run`: a case's tables, summary, plots and report."""
 
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -10,6 +10,9 @@ import netsim
 from experiments._case import Case
 from experiments._case.usage import unused_keys
 from experiments._folder import OutputFolder
+from experiments._page.filming import run_filmed
+from experiments._page.run import write_run_page
+from experiments._page.sheet import REPORT
 from experiments._pictures import picture_names, write_pictures
 from experiments._understood.facts import of_run
 from netsim._base.checks import Floats
@@ -20,6 +23,7 @@ from netsim._results.replay.rows import AtMost
 Announce = Callable[[dict[str, Any] | None, list[str]], None]  # Takes what was understood, and the keys not used.
 _MOST_KEPT = 5e6  # Larger runs keep only the mean, unless an output needs more.
 _FILES = {  # By the key of [output] that asks for them.
+    "report": [REPORT],
     "result": ["result.npz"],
     "paraview": ["run.pvd"],
     "dump": ["run.dump"],
@@ -95,7 +99,7 @@ def run_case(case: Case, out: Path, warnings: list[str], announce: Announce) -> 
     understood = of_run(case)
     announce(understood, [] if case._moves else _not_used(case))  # A later frame may use more.
 
-    result = case.run(**options)
+    result, film = run_filmed(case, options) if case._wants("report") else (case.run(**options), None)
     motion = result.motion
     last = motion.last if motion else case.packing
     contacts = netsim.find_contacts(last, case._root.child("contact").get("gap")) if motion else case.contacts
@@ -121,4 +125,6 @@ def run_case(case: Case, out: Path, warnings: list[str], announce: Announce) -> 
     with folder.writing(summary) as scratch:
         _tables(last, result, scratch)
         _extras(case, result, scratch)
+        if film is not None:  # Last, so that it has the other outputs' warnings.
+            write_run_page(case, result, film, summary, scratch)
     return summary

@@ -1,4 +1,4 @@
-"""An ensemble's tables, summary and plot."""
+"""An ensemble's tables, summary, plot and report."""
 
 import json
 from pathlib import Path
@@ -14,21 +14,31 @@ from experiments._ensemble.plan import Plan
 from experiments._ensemble.preview import Preview
 from experiments._ensemble.result import Ensemble
 from experiments._folder import SUMMARY, OutputFolder
+from experiments._page.ensemble import write_ensemble_page
+from experiments._page.sheet import REPORT
 from experiments._pictures import save_plot
 from netsim._base.writing import PathLike, write_csv
 
 _CURVES = "ensemble.csv"
 _MEMBERS = "members.csv"
-_PLOT = "ensemble.png"
 
 
-def claim_folder(out: PathLike, case: Case, plan: Plan) -> OutputFolder:
+class EnsembleFolder(OutputFolder):
+    """The folder for the outputs that a case asks for."""
+
+    def __init__(self, out: PathLike, case: Case, inputs: set[Path]) -> None:
+        self.case = case
+        self.plot_name = f"ensemble.{case._picture_format}"
+        names = [_CURVES, _MEMBERS, *[self.plot_name] * case._wants("plots"), *[REPORT] * case._wants("report")]
+        super().__init__(out, names, inputs)
+
+
+def claim_folder(out: PathLike, case: Case, plan: Plan) -> EnsembleFolder:
     """Refuse a folder in which the outputs would cost a file."""
     inputs = {file for variant in plan.variants for file in files_of(json.loads(variant.tables), Path(variant.folder))}
     if case._path is not None:
         inputs.add(case._path)
-    names = [_CURVES, _MEMBERS, *[_PLOT] * case._wants("plots")]
-    return OutputFolder(out, names, inputs)
+    return EnsembleFolder(out, case, inputs)
 
 
 def _curves(ensemble: Ensemble) -> dict[str, Any]:
@@ -64,7 +74,7 @@ def summarise(ensemble: Ensemble) -> dict[str, Any]:
     }
 
 
-def write_outputs(ensemble: Ensemble, first: Preview, folder: OutputFolder, *, release: str, plots: bool) -> None:
+def write_outputs(ensemble: Ensemble, first: Preview, folder: EnsembleFolder, *, release: str, plots: bool) -> None:
     """Write them together or not at all. `release` is the one that computed the members."""
     failures = [{"row": row, "name": ensemble._name(row), "error": why} for row, why in ensemble.failures.items()]
     summary = {
@@ -87,7 +97,9 @@ def write_outputs(ensemble: Ensemble, first: Preview, folder: OutputFolder, *, r
         write_csv(scratch / _CURVES, _curves(ensemble))
         write_csv(scratch / _MEMBERS, members)
         if plots:
-            save_plot(scratch / _PLOT, ensemble.plot)
+            save_plot(scratch / folder.plot_name, ensemble.plot)
+        if folder.case._wants("report"):
+            write_ensemble_page(folder.case, ensemble, summary, scratch)
 
 
 def recorded_failures(out: Path) -> dict[str, str]:

@@ -12,12 +12,15 @@ from experiments._case.logs import logs_named
 from experiments._case.sweep import as_in_a_file
 from experiments._fit.estimate import Fit
 from experiments._folder import OutputFolder
+from experiments._page.fit import Curves, write_fit_page
+from experiments._page.sheet import REPORT
+from experiments._pictures import save_figure
 from experiments._terminal import as_json
 from netsim._base.axes import time_axis
 from netsim._base.writing import PathLike, write_csv
 
 _FORMAT_VERSION = 1
-_FILES = ("fit.json", "residuals.csv", "fit.png", "fitted.toml")
+_FILES = ("fit.json", "residuals.csv", "fit.png", "fitted.toml", REPORT)
 _PATH_KEYS = (("particles", "file"), ("contact", "force_file"), ("run", "resume"))
 
 
@@ -79,7 +82,7 @@ def _save_plot(fit: Fit, path: Path) -> None:
     below.axhline(0, color="0.3", linewidth=0.8)
     below.set_ylabel("residual (K)")
     time_axis(below, fit.times)
-    figure.savefig(path, dpi=130)
+    save_figure(figure, path)
 
 
 def write_fit(fit: Fit, case: Case, folder: OutputFolder) -> None:
@@ -91,5 +94,8 @@ def write_fit(fit: Fit, case: Case, folder: OutputFolder) -> None:
     with folder.writing(facts) as scratch:
         (scratch / "fit.json").write_text(as_json({"format_version": _FORMAT_VERSION, **facts}), encoding="utf-8")
         write_csv(scratch / "residuals.csv", columns)
-        (scratch / "fitted.toml").write_text(_fitted_case(fit, case, folder.path), encoding="utf-8")
-        _save_plot(fit, scratch / "fit.png")
+        fitted_text = _fitted_case(fit, case, folder.path)
+        (scratch / "fitted.toml").write_text(fitted_text, encoding="utf-8")
+        _save_plot(fit, scratch / f"fit.{case._picture_format}")
+        if case._wants("report"):
+            write_fit_page(case, facts, Curves(fit.times, fit.measured, fit.fitted), fitted_text, scratch)

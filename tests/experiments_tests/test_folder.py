@@ -12,7 +12,7 @@ from experiments._cli import main
 
 BED = "id,x,y,z,radius,temperature\n0,0,0,1,1,300\n1,0,0,3,1,300\n2,0,0,5,1,300\n"
 READINGS = "time,mean,std,thermocouple\n0,300,1,2\n"
-ONE_RUN = {"history.csv", "particles.csv", "result.npz", "summary.json"}
+ONE_RUN = {"history.csv", "particles.csv", "report.html", "result.npz", "summary.json"}
 EVERYTHING = {"output.paraview": True, "output.dump": True}
 SWEEP = ["--count", 1, "--sweep", "run.initial=290,300"]
 
@@ -108,16 +108,17 @@ def test_the_earlier_outputs_go_and_other_files_stay(out, run):
         (out / name).write_bytes(text)
     assert run(column({"output.paraview": True, "output.result": False, "run.outputs": 2})) == 0
     frames = {f"run_files/{block}_00000{step}.vtu" for block in ("particles", "contacts") for step in (0, 1)}
-    assert contents(out).keys() == {"history.csv", "particles.csv", "summary.json", "run.pvd", *frames, *mine}
+    assert contents(out).keys() == ONE_RUN - {"result.npz"} | {"run.pvd", *frames, *mine}
     assert mine.items() <= contents(out).items()
 
 
 def test_a_folder_holds_the_last_command_and_the_stored_members(tmp_path, out, run):
     assert run(column(EVERYTHING)) == 0
     assert command(tmp_path, "ensemble", column(), "--out", out, *SWEEP) == 0
-    assert {path.name for path in out.iterdir()} == {"ensemble.csv", "members.csv", "members.sqlite", "summary.json"}
+    of_both = {"members.sqlite", "report.html", "summary.json"}
+    assert {path.name for path in out.iterdir()} == {"ensemble.csv", "members.csv", *of_both}
     assert command(tmp_path, "conductivity", column(), "--out", out) == 0
-    assert contents(out).keys() == {"conductivity.csv", "members.sqlite", "summary.json"}
+    assert contents(out).keys() == {"conductivity.csv", *of_both}
 
 
 def test_an_output_that_was_edited_is_the_users(out, run, capsys):
@@ -148,7 +149,7 @@ def test_without_a_summary_no_file_is_taken_for_an_output(out, run, capsys):
     (out / "summary.json").unlink()
     before = contents(out)
     assert run(column({"run.end": 90})) == 2
-    assert "move or delete it and particles.csv, result.npz, or choose" in capsys.readouterr().err
+    assert "move or delete it and particles.csv, report.html, result.npz, or choose" in capsys.readouterr().err
     assert contents(out) == before
 
 
@@ -182,15 +183,15 @@ def test_a_summary_reaches_no_file_outside_its_folder(tmp_path, out, run):
 
 def test_a_folder_of_the_first_release_is_taken_over(out, run):
     out.mkdir()
-    for name in ONE_RUN:
+    for name in ONE_RUN - {"report.html"}:
         shutil.copy(RECORDS / "0.1.0/run" / name, out)
     (out / "run.dump").write_text("ITEM: TIMESTEP\n")  # LAMMPS's own.
     assert run(column({"output.result": False})) == 0
-    assert contents(out).keys() == {"history.csv", "particles.csv", "summary.json", "run.dump"}
+    assert contents(out).keys() == ONE_RUN - {"result.npz"} | {"run.dump"}
 
 
 def test_every_kind_of_output_is_known_without_a_list(out, run):
-    assert run(column({**EVERYTHING, "output.plots": True, "output.animation": True})) == 0
+    assert run(column({**EVERYTHING, "output.plots": True, "output.animation": True, "output.report": False})) == 0
     summary = json.loads((out / "summary.json").read_text())
     del summary["files"]
     shutil.copy(RECORDS / "0.1.0/run/history.csv", out)  # Today's has more columns.
