@@ -22,7 +22,7 @@ _LIGHTEST = 0.8  # Beyond it, viridis is too pale for a line on white.
 _MOST_INSIDE = 7  # More entries would make a legend cover the curves.
 _MOST_ROWS = 14
 _LONGEST_BESIDE = 30  # Characters.
-_MOST_OF_HEIGHT = 0.36  # For a legend above the curves.
+_MOST_OF_HEIGHT = 0.38  # For a legend above the curves.
 _POINTS_PER_INCH = 72
 # What a legend takes, in multiples of its font's size.
 _KEY_EMS = 3.2

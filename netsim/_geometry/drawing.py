@@ -67,7 +67,7 @@ _MANY_DISCS = 5000  # Of more, the hidden ones are left out, and the rest go int
 _VISIBLE_LAYERS = 8  # So many spheres in a patch one diameter wide hide all behind them.
 _LARGE = 1.5  # Times the mean radius. Such a sphere reaches beyond its patch.
 _DARK_OUTLINE = "0.1"  # Against the paper.
-_LIGHT_OUTLINE = "0.8"  # Against other spheres. A cold bed would otherwise be one dark mass.
+_LIGHT_OUTLINE = "0.68"  # Against other spheres. A cold bed would otherwise be one dark mass.
 # Outlines get thinner with the discs, which they would otherwise cover.
 _WIDEST_OUTLINE = 0.5  # Points.
 _OUTLINE_PER_RADIUS = 22  # Points, for a radius as large as the picture.

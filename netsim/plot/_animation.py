@@ -1,6 +1,6 @@
 """A run as a film."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,6 +13,7 @@ from netsim._io.scenes import scenes_of
 from netsim._physics.walls import Wall
 from netsim._results.replay.frames import Trajectory
 from netsim._results.result import Result
+from netsim.plot._film import record
 from netsim.plot._moments import time_labels, with_spheres
 from netsim.plot._sight import sight_of
 from netsim.plot._stage import Stage, canvas_for, scale_of
@@ -84,7 +85,7 @@ def animation(
         # Made only once the path has proved usable, since an animation that is never drawn warns.
         movie = FuncAnimation(figure, show, len(scenes), interval=1000 / fps)
         figure.draw_without_rendering()  # This starts it.
-        _record(stage, show, len(scenes), writer, scratch)
+        record(stage, show, len(scenes), writer, scratch, moving=result.motion is not None)
     return movie
 
 
@@ -120,49 +121,3 @@ def _freeze_layout(figure: Any) -> None:
         figure.get_layout_engine().execute(figure)
     with rc_context({"figure.constrained_layout.use": False, "figure.autolayout": False}):
         figure.set_layout_engine(None)  # With "none", every frame would be drawn twice.
-
-
-def _record(stage: Stage, show: Callable[[int], object], count: int, writer: Any, path: Path) -> None:
-    """Draw the axes once, and each frame's spheres over a copy of their pixels.
-
-    Matplotlib's writers redraw a whole figure for each frame, so they are given one that holds only those pixels.
-    """
-    from matplotlib import rc_context
-    from matplotlib.figure import Figure
-
-    figure = stage.axes.figure
-    canvas = figure.canvas
-    backdrop = _backdrop(stage)
-    screen = Figure(figsize=figure.get_size_inches(), dpi=figure.dpi)
-    pixels = _pixels_of(canvas)
-    screen.add_artist(pixels)
-    # A user's "tight" would crop each frame to its own size.
-    with rc_context({"savefig.bbox": None}), writer.saving(screen, path, figure.dpi):
-        for frame in range(count):
-            show(frame)
-            canvas.restore_region(backdrop)
-            for artist in stage.artists:
-                figure.draw_artist(artist)
-            writer.grab_frame()
-
-
-def _backdrop(stage: Stage) -> Any:
-    """The figure's pixels, without what changes."""
-    canvas = stage.axes.figure.canvas
-    for artist in stage.artists:
-        artist.set_animated(True)  # Matplotlib leaves those out.
-    canvas.draw()
-    for artist in stage.artists:
-        artist.set_animated(False)
-    return canvas.copy_from_bbox(canvas.figure.bbox)
-
-
-def _pixels_of(canvas: Any) -> Any:
-    """An artist that copies a canvas as it is then. An image would be resampled, which takes longer than all else."""
-    from matplotlib.artist import Artist
-
-    class Pixels(Artist):
-        def draw(self, renderer: Any) -> None:
-            renderer.draw_image(renderer.new_gc(), 0, 0, np.asarray(canvas.buffer_rgba())[::-1])
-
-    return Pixels()

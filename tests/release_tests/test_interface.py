@@ -27,7 +27,7 @@ def test_command_options_are_kept(release):
         ("netsim.melt(network)", "netsim.melt is gone"),
         ("netsim.Result.colour", "netsim.Result.colour is gone"),
         ("netsim.Oven.door", "netsim.Oven is gone"),
-        ("netsim.plot.np", "netsim.plot.np is not exported"),
+        ("netsim.shapes.np", "netsim.shapes.np is not exported"),
         ("netsim.ModelWarning < ValueError", "netsim.ModelWarning is no longer a ValueError"),
         ("netsim.Packing.volumes(self)", "netsim.Packing.volumes cannot be called"),
         ("netsim.load_result(path, lazy=False)", "netsim.load_result: lazy is gone"),
