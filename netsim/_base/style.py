@@ -22,6 +22,7 @@ _LIGHTEST = 0.8  # Beyond it, viridis is too pale for a line on white.
 _MOST_INSIDE = 7  # More entries would make a legend cover the curves.
 _MOST_ROWS = 14
 _LONGEST_BESIDE = 30  # Characters.
+_LONGEST_LABEL = 56
 _MOST_OF_HEIGHT = 0.38  # For a legend above the curves.
 _POINTS_PER_INCH = 72
 # What a legend takes, in multiples of its font's size.
@@ -99,4 +100,7 @@ def add_legend(axes: Any, **options: Any) -> None:
         handles = handles[:_MOST_ROWS]
     sizes = {"fontsize": LEGEND_POINTS, "title_fontsize": LEGEND_POINTS}
     legend = axes.legend(handles=handles, edgecolor="none", framealpha=0.75, alignment="left", **sizes | options)
-    legend.set_in_layout(beside)  # A very long name would otherwise leave the axes no room.
+    legend.set_in_layout(beside)
+    for text in legend.get_texts():
+        if len(text.get_text()) > _LONGEST_LABEL and "$" not in text.get_text().replace(r"\$", ""):  # No formula.
+            text.set_text(text.get_text()[:_LONGEST_LABEL] + "...")

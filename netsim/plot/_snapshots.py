@@ -31,7 +31,7 @@ _LEFT = 0.75
 _BOTTOM = 0.52
 _TITLE = 0.3
 _GAP = 0.16
-_BAR_LABELS = 0.85
+_BAR_LABELS = 1.05
 _SHORTEST_BAR = 1.2
 _TICKS_PER_INCH = 2.4
 # Panels whose height is at least this share of their width stand so many in a row.

@@ -195,6 +195,8 @@ def test_every_kind_of_output_is_known_without_a_list(out, run):
     summary = json.loads((out / "summary.json").read_text())
     del summary["files"]
     shutil.copy(RECORDS / "0.1.0/run/history.csv", out)  # Today's has more columns.
+    for name in ("profile.png", "heat_flow.png"):  # No release without a list wrote these.
+        (out / name).unlink()
     (out / "summary.json").write_text(json.dumps(summary))
     assert run(column()) == 0
     assert {path.name for path in out.iterdir()} == ONE_RUN
