@@ -3,6 +3,8 @@
 Each of `CHECKS` receives the names that its page's Python has bound, and each of `CASE_CHECKS` its page's first case.
 """
 
+from pathlib import Path
+
 import numpy as np
 from pytest import approx
 from scipy.integrate import solve_ivp
@@ -83,6 +85,12 @@ def radiation(page):
     assert np.all(result.mean > 300) and np.all(result.mean < in_vacuum.y[0] - 10)
 
 
+def results(page):
+    """The last mean is that of the matrix exponential, and the picture is a vector file."""
+    assert page["result"].mean[-1:] == approx(constant_bath_mean(page["network"], 300, 400, [600]), abs=1e-3)
+    assert Path("bed.pdf").read_bytes().startswith(b"%PDF")
+
+
 def warmed_bed(case):
     """The spheres on the floor each take heat through 4 k a, and in the end the bed is nearly as warm as it."""
     result = case.run(progress=False)
@@ -120,6 +128,7 @@ CHECKS = {
     "geometry.md": geometry,
     "python.md": python,
     "radiation.md": radiation,
+    "results.md": results,
 }
 CASE_CHECKS = {
     "apparatus.md": jacketed_cell,
