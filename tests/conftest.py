@@ -1,4 +1,5 @@
 import os
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -6,6 +7,7 @@ import pytest
 import netsim
 
 os.environ.setdefault("MPLBACKEND", "Agg")
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # For the workers, which would fight over the cores.
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
@@ -16,8 +18,20 @@ def pytest_addoption(parser):
 
 
 def pytest_configure(config):
+    config.addinivalue_line("markers", "slow: takes seconds, so the README's test command leaves it to .ci/run")
+    config.addinivalue_line("markers", "slow_beyond(count): slow, but for so many of its first parameter sets")
     if config.getoption("--require-shared") and not SHARED.is_dir():
         raise pytest.UsageError(f"the reference folder {SHARED} is required and absent; put it beside the checkout")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    seen = Counter()
+    for item in items:
+        if marker := item.get_closest_marker("slow_beyond"):
+            seen[item.function] += 1
+            if seen[item.function] > marker.args[0]:
+                item.add_marker("slow")
 
 
 @pytest.hookimpl(wrapper=True)

@@ -57,7 +57,8 @@ CHECKS = {
     "6-moving-particles": """
         from PIL.Image import open as open_image
 
-        assert difference < 0.05 * np.ptp(result.final) and difference < 3 * result.motion.error
+        assert 1 / 3 < difference / result.motion.error < 3
+        np.testing.assert_allclose(result.mean[-1] - 300, np.average(last.columns["T"] - 300, weights=last.volumes), 0.02)
         assert means[15][-1] < means[50][-1] < means[110][-1]
         assert open_image("drum.gif").n_frames == 11
     """,
