@@ -6,6 +6,7 @@ import json
 import os
 import shutil
 import sys
+import textwrap
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -25,6 +26,7 @@ from netsim._base.writing import printable, staged
 Command = Callable[[argparse.Namespace, list[str]], int | None]
 EXAMPLES = Path(__file__).parent / "cases"
 NOTEBOOKS = Path(__file__).parent / "notebooks"
+_CAPTION_WIDTH = 100
 
 
 def _case(args: argparse.Namespace, sweep: Mapping[str, Any] | None = None) -> Case:
@@ -109,7 +111,9 @@ def _info(args: argparse.Namespace, warnings: list[str]) -> None:
 def _figures(args: argparse.Namespace, _: list[str]) -> None:
     from experiments._figures import write_figures
 
-    write_figures(args.out)
+    for name, caption in write_figures(args.out, args.format).items():
+        print(name, textwrap.fill(caption, _CAPTION_WIDTH, initial_indent="    ", subsequent_indent="    "), sep="\n")
+    print("\nEach picture's numbers are in a .csv file of the same name.")
     show({"written to": args.out})
 
 

@@ -67,8 +67,7 @@ def picture_names(case: Case) -> Iterator[str]:
 
 def write_pictures(case: Case, result: netsim.Result, folder: Path) -> None:
     spheres = case._frames if case._moves else case.packing
-    _, cuts = case._cut
-    walls = [wall.replace(position=cuts[wall.name]) if wall.name in cuts else wall for wall in case._walls.value]
+    walls = list(case._placed_walls)
     if case._wants("plots"):
         paths = {stem: folder / f"{stem}.{case._picture_format}" for stem in _STEMS}
         save_plot(paths["history"], partial(netsim.plot.history, network=case.network, stop=case._stop), result)

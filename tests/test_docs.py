@@ -39,6 +39,7 @@ def run_examples(page):
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.slow
 def test_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     assert page.name in CHECKS, "say in manual_physics.py what this page's examples must give"

@@ -281,16 +281,19 @@ class Case:
             [load_bath(name, table) for name, table in self._root.children("baths").items()],
         )
 
+    @property
+    def _placed_walls(self) -> tuple[netsim.Wall, ...]:
+        """Those that cut the packing are where they cut it."""
+        _, cuts = self._cut
+        walls = self._use(self._walls)
+        return tuple(wall.replace(position=cuts[wall.name]) if wall.name in cuts else wall for wall in walls)
+
     def _network_of(self, geometry: Geometry) -> netsim.Network:
         of_sources, of_baths = self._regions
         sources = [source(geometry.packing) for source in of_sources]
         baths = [bath(geometry.packing) for bath in of_baths]
-        _, cuts = self._cut
-        walls = [
-            wall.replace(position=cuts[wall.name]) if wall.name in cuts else wall for wall in self._use(self._walls)
-        ]
         specification = self._specification(
-            walls=tuple(walls), radiation=self._radiation, contact_growth=self._use(self._growth)
+            walls=self._placed_walls, radiation=self._radiation, contact_growth=self._use(self._growth)
         )
         return network_of(geometry, specification, sources, baths, self._use(self._surroundings))
 

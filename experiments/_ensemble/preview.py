@@ -55,7 +55,9 @@ def preview(case: Case, plan: Plan) -> Preview:
     for variant in plan.variants:
         by_kind[_kind(variant.parameters)].append(variant)
     understood = None
-    used: set[Key] = {("sweep",), ("output", "plots")}
+    used: set[Key] = {("sweep",), ("output", "plots"), ("output", "report")}
+    if case._wants("plots"):
+        used.add(("output", "format"))
     with collected_warnings(shown=False) as warnings:
         for variants in by_kind.values():
             with suppress(Exception):

@@ -42,7 +42,7 @@ def fit_case(
     case = case if isinstance(case, Case) else load_case(case)
     with inputs_read() as inputs:
         measured = load_measured(case, Path(data), columns, unit, start)
-    folder = None if out is None else claim_folder(out, [*inputs, *case._read_files()])
+    folder = None if out is None else claim_folder(out, case, [*inputs, *case._read_files()])
     trials = Trials(case, [vary] if isinstance(vary, str) else list(vary), measured)
     with progress_bar("fitting", progress) as report:
         search = Search(trials, report)

@@ -9,6 +9,7 @@ import numpy as np
 
 from experiments._case import Case
 from experiments._case.logs import logs_named
+from experiments._case.overrides import text_with
 from experiments._case.sweep import as_in_a_file
 from experiments._fit.estimate import Fit
 from experiments._folder import OutputFolder
@@ -17,15 +18,20 @@ from experiments._page.sheet import REPORT
 from experiments._pictures import save_figure
 from experiments._terminal import as_json
 from netsim._base.axes import time_axis
+from netsim._base.style import new_figure
 from netsim._base.writing import PathLike, write_csv
 
 _FORMAT_VERSION = 1
-_FILES = ("fit.json", "residuals.csv", "fit.png", "fitted.toml", REPORT)
+_FILES = ("fit.json", "residuals.csv", "fitted.toml")
 _PATH_KEYS = (("particles", "file"), ("contact", "force_file"), ("run", "resume"))
 
 
-def claim_folder(out: PathLike, inputs: Iterable[Path]) -> OutputFolder:
-    return OutputFolder(out, _FILES, inputs)
+def _plot_name(case: Case) -> str:
+    return f"fit.{case._picture_format}"
+
+
+def claim_folder(out: PathLike, case: Case, inputs: Iterable[Path]) -> OutputFolder:
+    return OutputFolder(out, [*_FILES, _plot_name(case), *[REPORT] * case._wants("report")], inputs)
 
 
 def _facts(fit: Fit) -> dict[str, Any]:
@@ -54,13 +60,8 @@ def _fitted_case(fit: Fit, case: Case, out: Path) -> str:
     """The case's text with its comments, the fitted values, and paths that lead from `out` to the same files."""
     import tomlkit
 
-    document: Any = tomlkit.parse(case._text or tomlkit.dumps(as_in_a_file(case._root.values)))
-    for key, value in fit.values.items():
-        *path, last = key.split(".")
-        place = document
-        for name in path:
-            place = place[int(name) if isinstance(place, list) else name]
-        place[int(last) if isinstance(place, list) else last] = value
+    text = case._text or tomlkit.dumps(as_in_a_file(case._root.values))
+    document: Any = tomlkit.parse(text_with(text, fit.values))
     paths: list[tuple[Any, str]] = [
         (document[table], key) for table, key in _PATH_KEYS if key in document.get(table, {})
     ]
@@ -71,10 +72,7 @@ def _fitted_case(fit: Fit, case: Case, out: Path) -> str:
 
 
 def _save_plot(fit: Fit, path: Path) -> None:
-    from matplotlib.figure import Figure
-
-    figure = Figure(figsize=(6.4, 5.6), layout="constrained")
-    above, below = figure.subplots(2, sharex=True, height_ratios=[3, 1])
+    figure, (above, below) = new_figure(nrows=2, figsize=(5.2, 4.8), sharex=True, height_ratios=[3, 1])
     fit.plot(above)
     above.set_xlabel("")
     for name, readings in fit.measured.items():
@@ -96,6 +94,6 @@ def write_fit(fit: Fit, case: Case, folder: OutputFolder) -> None:
         write_csv(scratch / "residuals.csv", columns)
         fitted_text = _fitted_case(fit, case, folder.path)
         (scratch / "fitted.toml").write_text(fitted_text, encoding="utf-8")
-        _save_plot(fit, scratch / f"fit.{case._picture_format}")
+        _save_plot(fit, scratch / _plot_name(case))
         if case._wants("report"):
             write_fit_page(case, facts, Curves(fit.times, fit.measured, fit.fitted), fitted_text, scratch)

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from netsim._base.cards import MOST_DRAWN, card, embedded_picture, short_names, span_of
 from netsim._base.checks import Floats, Ints, choice, floats, frozen, integers, number
 from netsim._base.labels import Labels, checked_labels
+from netsim._base.units import amounts
 from netsim._base.value import Value
 from netsim._geometry.box import AXES, Box, periodic_axes
 from netsim._geometry.contacts import Contacts, touching
@@ -227,11 +228,10 @@ def _check_packing(packing: object) -> None:
 
 def _card(packing: Packing) -> str:
     low, high = packing.bounds
-    extent = " \N{MULTIPLICATION SIGN} ".join(f"{length:.4g}" for length in high - low)
     rows = [
         ("spheres", f"{len(packing):,}"),
         ("radius", span_of(packing.radii, "m")),
-        ("extent", f"{extent} m"),
+        ("extent", amounts((high - low).tolist(), "m", " \N{MULTIPLICATION SIGN} ", digits=4)),
         ("periodic in", ", ".join(periodic_axes(packing)) or "no direction"),
         ("types", short_names(np.unique(packing.types).tolist())),
     ]

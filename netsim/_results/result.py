@@ -10,6 +10,7 @@ from netsim._base.archive import Archive, Format
 from netsim._base.axes import draw_history
 from netsim._base.cards import MOST_DRAWN, card, embedded_picture, listed, short_name, span_of
 from netsim._base.checks import Floats, Ints
+from netsim._base.units import amount
 from netsim._base.writing import PathLike, printable
 from netsim._geometry.packing import Packing
 from netsim._results.motion import Motion
@@ -164,13 +165,13 @@ def _card(result: Result) -> str:
         ("outputs", f"{len(result.times):,}, at {span_of(result.times, 's')}"),
         ("mean", f"{result.mean[0]:.6g} to {result.mean[-1]:.6g} K"),
         ("last temperatures", span_of(result.final, "K", 6)),
-        *listed("last flow from", list(result.heat_flow.items()), lambda flow: f"{flow[-1]:.4g} W"),
+        *listed("last flow from", list(result.heat_flow.items()), lambda flow: amount(flow[-1], "W", 4)),
         *listed("last reading of", list(result.probes.items()), lambda reading: f"{reading[-1]:.6g} K"),
         ("method", short_name(result.method) + tolerance),
         ("energy error", f"{result.energy_error:.1g}"),
     ]
     if result.stop_time is not None:
-        rows.append(("stopped at", f"{result.stop_time:.6g} s"))
+        rows.append(("stopped at", amount(result.stop_time, "s", 6)))
     if result.motion is not None:
         rows.append(("motion", str(result.motion)))
     if result.verdict is not None:

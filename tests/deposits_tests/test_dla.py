@@ -32,6 +32,7 @@ def harmonic_measure(sites):
 
 
 @pytest.mark.parametrize(("dimensions", "count", "runs", "published"), [(2, 30_000, 4, 1.71), (3, 10_000, 4, 2.5)])
+@pytest.mark.slow
 def test_large_clusters_have_the_published_dimension(dimensions, count, runs, published):
     found = [growth_dimension(deposits.dla_cluster(count, dimensions, seed=seed), 100) for seed in range(runs)]
     assert np.mean(found) == pytest.approx(published, abs=0.05 if dimensions == 2 else 0.1)

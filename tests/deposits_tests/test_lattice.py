@@ -52,6 +52,7 @@ def test_means_over_100_deposits_meet_the_published_tables(peclet):
 
 
 @pytest.mark.parametrize("share", [0.0, 0.1, 0.6, 1.0])
+@pytest.mark.slow_beyond(1)
 def test_first_three_particles_follow_the_exact_markov_chain(share):
     width, runs = 7, 4000
     expected = {}
@@ -80,6 +81,7 @@ def test_return_shifts_obey_the_first_step_equation(width, share):
 
 @pytest.mark.parametrize("share", [0.0, 0.049])
 @pytest.mark.parametrize("size", [2, 5, 16])
+@pytest.mark.slow_beyond(4)
 def test_square_exits_equal_those_of_the_walk_step_by_step(size, share):
     inside, arrived = np.zeros((2, 2 * size + 1, 2 * size + 1))
     inside[size, size] = 1

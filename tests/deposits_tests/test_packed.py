@@ -51,6 +51,7 @@ def all_overlaps(packing):
 
 
 @pytest.mark.parametrize("name", BEDS)
+@pytest.mark.slow_beyond(2)
 def test_spheres_touch_at_the_chosen_fraction(name):
     packing = bed(name)
     volume = 4 / 3 * np.pi * (packing.radii**3).sum()
@@ -136,6 +137,7 @@ def test_a_crystal_is_told_from_a_random_bed():
 
 
 @pytest.mark.parametrize(("periodic", "jams"), [(True, (0.63, 0.655)), (False, (0.55, 0.61))])
+@pytest.mark.slow_beyond(1)
 def test_an_unreachable_fraction_names_one_that_works(periodic, jams):
     with pytest.raises(ValueError, match="jam at about") as refusal:
         packed_bed(500, RADIUS, 0.72, periodic=periodic)

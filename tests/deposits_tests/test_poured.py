@@ -32,6 +32,7 @@ def obstacles(bed, count, centre, radius, rod=None):
 
 @pytest.mark.parametrize("walls", [False, True])
 @pytest.mark.parametrize(("width", "depth", "spread"), [(11, 9, 0), (12, None, 0.5), (4, None, 0), (4, 20, 0)])
+@pytest.mark.slow
 def test_each_sphere_rests_on_earlier_ones_without_overlap(width, depth, spread, walls):
     bed = deposits.poured_bed(200, width, 1.0, seed=3, depth=depth, walls=walls, spread=spread)
     assert bed.periodic == (not walls, not walls, False)

@@ -24,6 +24,7 @@ def test_figure6_stepper_meets_the_exact_modes_which_fall_to_the_continuous_limi
 
 
 @pytest.mark.parametrize(("name", "peclet"), [("figure7", 1.0), ("figure8", 0.1)])
+@pytest.mark.slow
 def test_deposit_curves_are_right_to_less_than_a_line_width(name, peclet):
     _, columns = FIGURES[name]()
     for seed in range(5):

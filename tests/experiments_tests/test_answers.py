@@ -125,3 +125,12 @@ def test_bad_settings_are_named(tmp_path, capsys, name, options, words):
 )
 def test_the_units_of_keys(key, unit):
     assert unit_of_key(key) == unit
+
+
+@pytest.mark.slow
+def test_figures_lists_what_it_wrote_with_captions(tmp_path, capsys):
+    assert main(["figures", "--out", str(tmp_path), "--format", "svg"]) == 0
+    lines = capsys.readouterr().out.splitlines()
+    pictures = sorted(path.name for path in tmp_path.glob("*.svg"))
+    assert "figure7.svg" in pictures and not list(tmp_path.glob("*.png"))
+    assert all(lines[lines.index(name) + 1].startswith("    ") for name in pictures)

@@ -45,7 +45,12 @@ def test_run_writes_the_closed_form(tmp_path):
     )
 
 
-@pytest.mark.parametrize("case", sorted(EXAMPLES.glob("*.toml")), ids=lambda path: path.stem)
+GALLERY = (EXAMPLES.parents[1] / "docs/index.md").read_text("utf-8")  # Its jobs have their own test.
+BEYOND_THE_GALLERY = [case for case in sorted(EXAMPLES.glob("*.toml")) if f"netsim run {case.name}" not in GALLERY]
+
+
+@pytest.mark.parametrize("case", BEYOND_THE_GALLERY, ids=lambda path: path.stem)
+@pytest.mark.slow_beyond(2)
 def test_examples_run_and_balance(tmp_path, case):
     assert main(["examples", "--out", str(tmp_path)]) == 0
     summary, history, _ = run_case(tmp_path, (tmp_path / case.name).read_text())
@@ -89,6 +94,7 @@ def test_info(tmp_path, capsys):
     assert (facts["particles"], facts["contacts"], facts["clusters"]) == (3, 1, 2)
 
 
+@pytest.mark.slow
 def test_the_pebble_bed_agrees_with_scipy(tmp_path, shared):
     path = shared / "packings/pebbles_mono_20000.dat"
     floor = '[walls.floor]\nside = "zmin"\nposition = 0.0\ntemperature = 400\n'
@@ -110,6 +116,7 @@ def test_the_pebble_bed_agrees_with_scipy(tmp_path, shared):
     "solver",
     ['end = 1e7\nmethod = "rk45"', 'end = 1e10\nmethod = "chebyshev"', 'end = 1e10\nmethod = "nystrom"\ndt = 1'],
 )
+@pytest.mark.slow
 def test_a_terminal_shows_progress_and_ctrl_c_leaves_nothing(tmp_path, solver):
     import pty
     import termios

@@ -86,6 +86,7 @@ def test_keys_that_play_no_part_are_not_swept(tmp_path, capsys):
 
 
 @pytest.mark.parametrize("sweep", ["gas.presure=1,2", "gas.pressure=1,-2", "gas.pressure", "gas.name=air,$\\x$"])
+@pytest.mark.slow_beyond(3)
 def test_a_bad_sweep_writes_nothing(tmp_path, capsys, sweep):
     assert main(["conductivity", case(tmp_path), "--sweep", sweep, "--out", str(tmp_path / "out")]) == 2
     assert "gas" in capsys.readouterr().err

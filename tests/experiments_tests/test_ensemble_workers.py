@@ -55,6 +55,7 @@ def test_one_worker(singly):
     assert same(run_ensemble(CASE, COUNT, workers=1), singly)
 
 
+@pytest.mark.slow
 def test_two_workers_from_a_script_without_a_guard(tmp_path, singly):
     (tmp_path / "case.toml").write_text(TEXT)
     (tmp_path / "study.py").write_text(
@@ -66,6 +67,7 @@ def test_two_workers_from_a_script_without_a_guard(tmp_path, singly):
     assert np.array_equal(np.load(tmp_path / "mean.npy"), singly.mean(axis=0))
 
 
+@pytest.mark.slow
 def test_a_killed_worker_loses_nothing(tmp_path, monkeypatch, singly):
     started, start = [], processes.Processes._start
     monkeypatch.setattr(processes.Processes, "_start", lambda pool: started.append(start(pool)) or started[-1])
@@ -75,6 +77,7 @@ def test_a_killed_worker_loses_nothing(tmp_path, monkeypatch, singly):
     assert all(worker.poll() is not None for worker in started)
 
 
+@pytest.mark.slow
 def test_a_member_that_kills_its_workers_fails_alone(monkeypatch, singly):
     fatal = (
         "import os; from experiments._ensemble import member; stages = member._stages; "
@@ -107,6 +110,7 @@ def stored(folder):
     return 0
 
 
+@pytest.mark.slow
 def test_resuming_after_a_kill(tmp_path, singly):
     (tmp_path / "case.toml").write_text(TEXT)
     command = [sys.executable, "-m", "experiments", "ensemble", "case.toml", "--count", "100000", "--out", "."]
@@ -135,6 +139,7 @@ def dask(singly):
         yield local
 
 
+@pytest.mark.slow
 def test_dask(dask, singly):
     assert same(run_ensemble(CASE, COUNT, scheduler=dask.scheduler_address), singly)
 

@@ -62,6 +62,7 @@ def test_spheres_that_touch_to_rounding_are_one_piece():
     ],
 )
 @pytest.mark.filterwarnings("ignore::netsim.ModelWarning")
+@pytest.mark.slow_beyond(3)
 def test_the_public_packings_run(tmp_path, shared, name, keys, particles, clusters):
     text = f"[particles]\nfile = '{shared / 'packings' / name}'\n{keys}\n{GLASS}{WARM_FLOOR}"
     case = Case(tomllib.loads(text))
@@ -86,6 +87,7 @@ def test_an_empty_dump_says_so(shared, capsys):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="caps memory through RLIMIT_AS")
 @pytest.mark.parametrize("side", [0.06, 0.6, 6])
+@pytest.mark.slow
 def test_radii_in_millimetres_beside_centres_in_metres_are_refused(tmp_path, side):
     import resource
 

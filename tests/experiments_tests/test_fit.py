@@ -40,6 +40,7 @@ def data(folder, readings, header="time,ball"):
     return folder / "data.csv"
 
 
+@pytest.mark.slow
 def test_the_stated_error_covers_the_truth_in_two_of_three_trials(tmp_path):
     misses = []
     for seed in range(100):

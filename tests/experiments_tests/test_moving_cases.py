@@ -35,6 +35,7 @@ def table(path):
     return np.genfromtxt(path, delimiter=",", names=True)
 
 
+@pytest.mark.slow
 def test_a_run_and_its_exports_show_the_spheres_moving(tmp_path, case, capsys):
     wanted = dict.fromkeys(["plots", "paraview", "dump", "animation"], True)
     summary = summary_of(tmp_path, "run", case({"output": wanted}))

@@ -32,6 +32,7 @@ def test_lammps_solves_the_same_problem(tmp_path):
 
 
 @pytest.mark.skipif(not find_spec("openpnm"), reason="needs openpnm")  # Importing it would change NumPy's warnings.
+@pytest.mark.slow
 def test_openpnm_solves_the_same_problem(tmp_path):
     run = other_peers.openpnm_run(tiny_bed(tmp_path / "bed.dat", 500), 60)
     assert 0 < run.error < 2e-5

@@ -28,6 +28,7 @@ with staged("out") as scratch:
 
 
 @on_posix
+@pytest.mark.slow
 def test_a_run_finishes_after_its_reader_has_gone(tmp_path):
     (tmp_path / "case.toml").write_text(toml(column({"material.density": 2.5})))  # It has a warning to print.
     reader, writer = os.pipe()

@@ -154,6 +154,7 @@ def answer(case, transient):
 @pytest.mark.filterwarnings("ignore::netsim.ModelWarning")
 @pytest.mark.parametrize("transient", [True, False], ids=["run", "conductivity"])
 @pytest.mark.parametrize("physics", PHYSICS.values(), ids=PHYSICS)
+@pytest.mark.slow_beyond(14)
 def test_a_property_is_reported_exactly_if_it_changes_nothing(physics, transient):
     floor = {"side": "zmin", "temperature": 400, **DATASHEET}
     tables = changed(column({"particles": {**CUBIC, "cells": 2}, "material": DATASHEET, "walls.floor": floor}), physics)

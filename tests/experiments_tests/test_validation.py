@@ -21,6 +21,7 @@ def validate(data, out, *more):
     return json.loads((out / "summary.json").read_text())
 
 
+@pytest.mark.slow
 def test_outputs_agree_and_the_fit_recovers_a_known_conductivity(tmp_path, monkeypatch):
     monkeypatch.setattr("experiments._validation.validate_conductivities", lambda *_: [{"series": "left out"}])
     for depth in (0.03, 0.05):
@@ -43,6 +44,7 @@ def test_fit_to_the_measurements(shared):
 
 
 @pytest.mark.filterwarnings("ignore:under their weight", "ignore:the rough contact law")
+@pytest.mark.slow
 def test_measured_bed_is_predicted_but_for_its_lid(shared, tmp_path):
     summary = steel_bed.validate_steel_bed(steel_bed.read_readings(shared / "measured"), tmp_path, 0)
     assert summary["porosity"] == pytest.approx(0.42, abs=0.005)
@@ -54,6 +56,7 @@ def test_measured_bed_is_predicted_but_for_its_lid(shared, tmp_path):
     assert summary["conductivity_error"] == pytest.approx(-0.25, abs=0.03)
 
 
+@pytest.mark.slow
 def test_measured_conductivities_are_predicted_without_a_data_folder(tmp_path, capsys):
     assert main(["validate", "--out", str(tmp_path)]) == 0
     with (tmp_path / "conductivities.csv").open(encoding="utf-8") as stream:

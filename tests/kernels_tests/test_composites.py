@@ -68,6 +68,7 @@ def test_limits(lattice):
 
 
 @pytest.mark.parametrize(("lattice", "order"), [("square", 601), ("sc", 81), ("bcc", 81), ("fcc", 81)])
+@pytest.mark.slow_beyond(1)
 def test_tolerance_is_kept(lattice, order):
     rng = np.random.default_rng(1)
     for ratio, biot in 10 ** rng.uniform((-0.7, 0), (4, 2), (6, 2)):
@@ -141,6 +142,7 @@ def test_bad_input(call, message):
         call()
 
 
+@pytest.mark.slow
 def test_figures():
     _, table = _composites.gu_liu_table2()
     sparse = table["radius_over_side"] < 0.45

@@ -10,6 +10,7 @@ from experiments import _figures
 from experiments._figures import _analysis
 
 
+@pytest.mark.slow
 def test_files_hold_the_curves(tmp_path, monkeypatch):
     monkeypatch.setattr(_figures, "FIGURES", _analysis.FIGURES)
     captions = _figures.write_figures(tmp_path)

@@ -64,6 +64,7 @@ def test_step_response_is_the_modal_sum(b):
     assert_allclose(kernels.step_response(b, 1e-30).shell_mean, 2 / 3 * b * np.sqrt(1e-30 / np.pi), 1e-12)
 
 
+@pytest.mark.slow
 def test_impact_response_matches_finite_volumes():
     b, omega, cells = 0.1, 10.0, 200
     faces = np.linspace(0, 1, cells + 1)

@@ -42,6 +42,7 @@ def test_one_material_shares_one_scalar_function():
 
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("follows", [False, True])
+@pytest.mark.slow_beyond(2)
 def test_factors_give_the_network_of_constant_materials(seed, follows):
     def build(at, gas, **options):
         coat = laws.Shell(1e-4, at(Material(lambda t: t / 20, 1000, lambda t: 500 + t)))

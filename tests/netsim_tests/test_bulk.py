@@ -40,6 +40,7 @@ def test_a_shallow_poured_bed_gives_the_deep_beds_value(deep, seed):
 
 
 @pytest.mark.parametrize("shape", ["cylinder", "annulus", "heap", "stray"])
+@pytest.mark.slow_beyond(2)
 def test_the_vessel_does_not_matter(deep, shape):
     centres = deposits.poured_bed(6500, 40, 1.0).positions
     out = np.hypot(centres[:, 0] - 20, centres[:, 1] - 20)
@@ -95,6 +96,7 @@ def test_the_corners_around_a_round_vessel_hold_no_fluid():
 
 
 @pytest.mark.parametrize("options", [{}, dict(spread=0.5), dict(size_ratio=2, small_share=0.2)])
+@pytest.mark.slow
 def test_a_box_shaped_cut_gives_the_periodic_beds_value(options):
     bed = deposits.packed_bed(5000 if options else 2500, 1.0, 0.6, **options)
     whole = effective_conductivity(bed, SOLID, LAW)

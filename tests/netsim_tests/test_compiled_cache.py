@@ -111,6 +111,7 @@ def cold(warm):
     return warm
 
 
+@pytest.mark.slow
 def test_plain_files_and_times_are_not_in_the_key(warm):
     warm.edit("netsim/plain.py", "1", "2")
     os.utime(warm.root / "tiny/caller.py", (1e9, 1e9))
@@ -128,6 +129,7 @@ def test_plain_files_and_times_are_not_in_the_key(warm):
     ],
     ids=["callee", "constant", "fields", "options", "caller"],
 )
+@pytest.mark.slow
 def test_a_change_to_compiled_code_replaces_the_cache(warm, name, old, new, answer):
     before = warm.cached()
     warm.edit(name, old, new)
@@ -142,6 +144,7 @@ def test_a_renamed_type_is_not_looked_for(warm):
 
 
 @pytest.mark.parametrize("variables", [{}, {"NUMBA_CACHE_DIR": "elsewhere"}], ids=["in place", "elsewhere"])
+@pytest.mark.slow
 def test_what_numbas_own_cache_left_is_deleted_unread(cold, variables):
     cold.environment.update(variables)
     (cold.root / "tiny/inner").mkdir()
@@ -173,6 +176,7 @@ def with_another_gain(stored):
     [lambda stored: b"", lambda stored: stored[: len(stored) // 2], lambda stored: stored[::-1], with_another_gain],
     ids=["emptied", "truncated", "garbage", "flipped"],
 )
+@pytest.mark.slow
 def test_a_damaged_cache_heals(warm, damage):
     (path,) = warm.cached()
     path.write_bytes(damage(path.read_bytes()))
@@ -194,6 +198,7 @@ callee.write_text(callee.read_text().replace("1234567.0", "1234568.0"))
     assert path.read_bytes() == stored
 
 
+@pytest.mark.slow
 def test_processes_compile_side_by_side(cold):
     with_integers = RUN.replace("1.0", "1").replace("2.0", "2")
     processes = [cold.start(script) for script in (RUN, RUN, with_integers)]
@@ -203,6 +208,7 @@ def test_processes_compile_side_by_side(cold):
     assert cold.run(with_integers) == LOADED
 
 
+@pytest.mark.slow
 def test_numba_cache_dir_is_obeyed(cold):
     cold.environment["NUMBA_CACHE_DIR"] = str(cold.root / "elsewhere")
     assert cold.run() == COMPILED
@@ -212,6 +218,7 @@ def test_numba_cache_dir_is_obeyed(cold):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="the user's cache folder does not follow HOME")
+@pytest.mark.slow
 def test_a_read_only_install_uses_the_users_folder_or_none(cold):
     # A file in a folder's place stops root too, which permissions do not.
     (cold.root / "tiny/__pycache__").touch()

@@ -22,6 +22,7 @@ def all_pairs(packing, gap):
 
 
 @pytest.mark.parametrize("seed", range(24))
+@pytest.mark.slow_beyond(13)
 def test_search_agrees_with_all_pairs(seed):
     rng = np.random.default_rng(seed)
     vectors = np.diag(rng.uniform(1.2, 3 if seed % 2 else 7, 3)) + np.tril(rng.uniform(-0.5, 0.5, (3, 3)), -1)

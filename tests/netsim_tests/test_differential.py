@@ -179,6 +179,7 @@ def check_stopped(judge):
 
 
 @pytest.mark.parametrize("seed", range(case_count(64)))
+@pytest.mark.slow_beyond(3)
 def test_a_random_case_keeps_the_promises(seed):
     case = random_case(seed)
     print(case)

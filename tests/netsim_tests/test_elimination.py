@@ -37,6 +37,7 @@ def test_an_exact_factor_inverts_the_matrix(kind):
     assert eigenvalues == pytest.approx(1, abs=1e-11)
 
 
+@pytest.mark.slow
 def test_a_sampled_factor_is_close_to_the_matrix():
     eigenvalues, exact = factored(1000, "lattice")
     assert not exact

@@ -17,6 +17,7 @@ def lagging(temperature, capacity=1.0):
 
 
 @pytest.mark.parametrize(("method", "periods"), [("chebyshev", 100), ("rational", 100), ("auto", 10_000)])
+@pytest.mark.slow_beyond(2)
 def test_a_sine_of_many_periods(method, periods):
     rate = 2 * np.pi
     times = np.linspace(0, periods, 38)
@@ -51,6 +52,7 @@ def test_a_short_pulse_late_in_a_run(method, centre, width):
 
 
 @pytest.mark.parametrize("method", SERIES)
+@pytest.mark.slow
 def test_a_track_of_many_gaussian_spots(method):
     """Each particle has its own spot, and cools at a rate of 1/s."""
     count, width = 120, 0.01
@@ -74,6 +76,7 @@ def test_a_wall_that_warms_as_the_root_of_time(method):
     assert np.abs(result.mean - (np.sqrt(times) - dawsn(np.sqrt(times)))).max() < 1e-6 * np.sqrt(10)
 
 
+@pytest.mark.slow
 def test_noise_is_refused_by_name():
     rng = np.random.default_rng(0)
     with pytest.raises(ValueError, match=r"bath 'wall'.* too rough"):

@@ -25,6 +25,7 @@ def fluid(jump, accommodation=1):
 
 
 @pytest.mark.parametrize(("lattice", "allowed"), [("sc", 0.07), ("bcc", 0.05), ("fcc", 0.08)])
+@pytest.mark.slow_beyond(1)
 def test_lattices_meet_the_multipoles(lattice, allowed):
     crystal = deposits.crystal(lattice, 1, 1.0)
     for ratio in (0.1, 0.5, 1, 2, 5, 10, 30, 100, 1000):
@@ -54,6 +55,7 @@ def test_a_gas_that_hardly_accommodates_meets_the_multipoles(lattice, allowed):
 
 
 @pytest.mark.parametrize(("kind", "allowed"), [("random", 0.1), ("spread", 0.15), ("bcc", 0.15), ("fcc", 0.15)])
+@pytest.mark.slow
 def test_free_molecules_conduct_as_grey_radiation_does(monkeypatch, kind, allowed):
     monkeypatch.setattr("netsim._geometry.views._BUDGET", 1 << 17)
     if kind in ("bcc", "fcc"):
@@ -140,6 +142,7 @@ def finite_volumes(k1, k2, disc, wall):
         (10, 2, 0.05, True),
     ],
 )
+@pytest.mark.slow_beyond(3)
 def test_contacts_walls_and_unlike_materials_meet_finite_volumes(k1, k2, disc, wall):
     overlap = (1 if wall else 2) * (1 - np.sqrt(1 - disc**2))
     area = np.pi * CELL_RADIUS**2
@@ -155,6 +158,7 @@ def random_bed(seed):
 @pytest.mark.filterwarnings("ignore:the rough contact law", "ignore:the force has no effect")
 @pytest.mark.parametrize("intraparticle", [False, True])
 @pytest.mark.parametrize("law", [Smooth(gas=LIQUID), Smooth(radius_ratio=0.1, gas=LIQUID), Rough(gas=LIQUID)])
+@pytest.mark.slow_beyond(3)
 def test_equal_conductivities_give_that_conductivity(law, intraparticle):
     for packing in (*map(random_bed, range(3)), deposits.crystal("bcc", 1)):
         found = effective_conductivity(packing, Material(1, **ELASTIC), law, force=0.1, intraparticle=intraparticle)
@@ -170,6 +174,7 @@ def test_equal_conductivities_between_walls_conduct_as_a_slab():
 
 
 @pytest.mark.parametrize("seed", range(6))
+@pytest.mark.slow_beyond(1)
 def test_no_bed_passes_the_parallel_bound_or_falls_as_gas_is_added(seed):
     rng = np.random.default_rng(seed)
     packing = random_bed(seed)
@@ -242,6 +247,7 @@ def test_layers_and_films_are_seen_by_the_gas():
 
 @pytest.mark.parametrize("gas", [Gas("helium"), Gas("helium", 100, accommodation=0.1)])
 @pytest.mark.parametrize("intraparticle", [False, True])
+@pytest.mark.slow_beyond(1)
 def test_the_rule_follows_the_temperature(intraparticle, gas):
     """Under a small difference, a chain conducts as one that is built for that temperature."""
     ceramic = Material(Table([300, 1200], [4, 2]), 3000, 1000)

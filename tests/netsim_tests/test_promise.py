@@ -105,6 +105,7 @@ def test_the_flow_through_a_link_so_stiff_that_rounding_hides_its_drop():
 
 @pytest.mark.parametrize("end", [21, 20.2])
 @pytest.mark.parametrize("vectorised", [True, False])
+@pytest.mark.slow_beyond(2)
 def test_a_function_that_misleads_with_arrays_keeps_its_pulse(end, vectorised):
     by_first_type = np.vectorize(lambda t: 0.5 if 20 < t < end else 0)
     schedule = by_first_type if vectorised else lambda t: 0 * t + 0.5 * np.all((t > 20) & (t < end))

@@ -123,6 +123,7 @@ def radiative_conductivity(packing, conductivity, emissivity, kelvin=1000):
     return found.k_eff / (8 * packing.radii.mean() * constants.sigma * kelvin**3)
 
 
+@pytest.mark.slow
 def test_exchange_factors_of_a_random_bed(shared):
     reference = json.loads((shared / "reference/beds.json").read_text())["radiation"]
     packing = netsim.read(shared / "packings/pebbles_periodic_5000.dump")

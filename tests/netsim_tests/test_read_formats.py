@@ -59,6 +59,7 @@ def test_public_vtk_file(shared):
 
 @pytest.mark.filterwarnings("ignore:no .nfo file")
 @pytest.mark.parametrize("write", WRITERS)
+@pytest.mark.slow_beyond(2)
 def test_written_files_read_back(save, write):
     for seed, count in enumerate([1, 2, 3, 17, 20_001]):
         table = spheres(count, seed)

@@ -128,6 +128,7 @@ def is_read(path, options):
 
 
 @pytest.mark.parametrize("name", SAMPLES)
+@pytest.mark.slow_beyond(1)
 def test_a_mutation_gives_a_packing_or_a_clear_error(save, name):
     for listed, table in LISTED.items():
         save(files.as_xml(table), listed)

@@ -208,6 +208,7 @@ def test_forces_that_need_a_column_or_are_missing(saved):
 
 
 @pytest.mark.parametrize("kind", ["dump", "data", "contacts"])
+@pytest.mark.slow_beyond(2)
 def test_damage_gives_a_value_error_or_a_result(saved, kind):
     rng, packing = np.random.default_rng(2), crowd(2)
     text = {"dump": frame(0) + frame(1), "data": DATA, "contacts": contact_dump(packing, "lammps")[1]}[kind]

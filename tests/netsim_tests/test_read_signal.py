@@ -99,6 +99,7 @@ def test_doubtful_rows_warn(tmp_path, rows, message):
 
 @pytest.mark.filterwarnings("ignore::netsim.ModelWarning")
 @pytest.mark.parametrize("sample", SAMPLES)
+@pytest.mark.slow_beyond(7)
 def test_a_damaged_log_gives_a_table_or_names_its_file(tmp_path, sample):
     rng = random.Random(0)
     for _ in range(60):

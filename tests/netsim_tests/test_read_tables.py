@@ -144,6 +144,7 @@ def test_random_tables_read_back(read):
         assert_spheres(read(text.encode(rng.choice(["utf-8", "utf-16", "utf-32"]))), table)
 
 
+@pytest.mark.slow
 def test_damage_gives_a_packing_or_a_value_error(read):
     rng, refused = np.random.default_rng(1), 0
     for data in SAVINGS.values():

@@ -191,6 +191,7 @@ def test_gaps(dump, steps, where):
 
 
 @pytest.mark.parametrize("parts", [[(1, 2)], [(1,), (2,)]])
+@pytest.mark.slow_beyond(1)
 def test_a_cut_anywhere_in_the_last_frame_leaves_it_out(dump, parts):
     whole, last = ["".join(frame(step, ids) for step in steps for ids in parts) for steps in ((0, 10), (20,))]
     for size in range(1, len(last)):

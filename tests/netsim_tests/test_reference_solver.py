@@ -95,6 +95,7 @@ def test_a_kinked_conductivity_in_proportion_to_the_capacity():
     assert values.heat_flow[:, 0] == close([175 - 31.25, 50])
 
 
+@pytest.mark.slow
 def test_steps_and_modes_agree_on_random_constant_networks():
     cases = [case for case in map(random_case, range(16)) if case.plain.is_constant]
     assert len(cases) > 4

@@ -69,6 +69,7 @@ FEATURES = {
 
 
 @pytest.mark.parametrize("feature", FEATURES)
+@pytest.mark.slow_beyond(8)
 def test_identical_frames_give_the_run_at_rest(feature):
     def build(packing):
         source = netsim.Source("laser", netsim.Region(ids=[14]).indices(packing), 0.5, netsim.Table([0, 2], [0, 1]))
@@ -103,6 +104,7 @@ def test_errors_do_not_add_up_over_many_frames():
     assert np.abs(result.final - netsim.simulate(on_floor(packing), 300, [20]).final).max() < 1e-3 * 100
 
 
+@pytest.mark.slow
 def test_shuffled_rows_change_nothing():
     frames = [(time, packing.replace(columns={"T": 300 + packing.ids})) for time, packing in shaking(3)]
     mixed = [(time, shuffled(packing, seed)) for seed, (time, packing) in enumerate(frames)]

@@ -17,6 +17,7 @@ def said(frames, build=on_floor, initial=300, **options):
     return result, [str(warning.message) for warning in caught]
 
 
+@pytest.mark.slow
 def test_the_drum_ends_where_liggghts_does_and_knows_its_error(shared):
     materials = {1: netsim.Material(200, 2500, 400), 2: netsim.Material(100, 2500, 300)}
     frames = list(netsim.read_trajectory(shared / "peers/liggghts_drum.dump.gz", timestep=2.5e-5))

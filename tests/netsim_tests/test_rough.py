@@ -160,6 +160,7 @@ def galerkin(p, beta, terms):
     return (p + 1) / np.pi * (matrix[0, 0] - relief.sum(axis=1))
 
 
+@pytest.mark.slow
 def test_spreading_table_is_within_1e_5():
     beta = 10 ** np.random.default_rng(0).uniform(-3, 9, 200)
     for p in (0.03, 0.3, 0.53, 0.8, 1.1, 1.7, 2.864, 5.9):

@@ -33,6 +33,7 @@ def precise_modal(network, initial, times):
 
 
 @pytest.mark.parametrize("group", range(10))
+@pytest.mark.slow
 def test_every_solver_keeps_tol_with_rates_over_eight_decades(group):
     for seed in range(30 * group, 30 * group + 30):
         network, initial = random_network(seed, decades=8, largest=14)
@@ -46,6 +47,7 @@ def test_every_solver_keeps_tol_with_rates_over_eight_decades(group):
 
 
 @pytest.mark.parametrize("seed", range(8))
+@pytest.mark.slow_beyond(1)
 def test_larger_networks_keep_tol(seed):
     network, initial = random_network(seed, decades=5, largest=1500)
     times = np.geomspace(1e-3, 1e3, 40)
@@ -58,6 +60,7 @@ def test_larger_networks_keep_tol(seed):
 
 
 @pytest.mark.parametrize("slices", [1, 1024], ids=["many blocks", "one block"])
+@pytest.mark.slow
 def test_a_bed_with_iterative_solves_and_two_threads(monkeypatch, slices):
     monkeypatch.setattr("netsim._solvers.threads._LEAST_ENTRIES", 0)
     monkeypatch.setattr("netsim._solvers.wavefront._LEAST_SLICES", slices)
@@ -114,6 +117,7 @@ def test_the_mean_alone_needs_no_memory_for_outputs():
 
 
 @pytest.mark.parametrize("seed", range(16))
+@pytest.mark.slow_beyond(8)
 def test_relaxation_times_match_a_dense_eigendecomposition(seed):
     network, _ = random_network(seed, largest=700 if seed > 7 else 40)
     stiffness, _, holder = matrices(network)

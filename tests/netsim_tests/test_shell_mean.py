@@ -41,6 +41,7 @@ def test_a_periodic_wall(omega, tol):
 
 
 @pytest.mark.parametrize(("omega", "tol"), [(1, 1e-4), (1e3, 1e-6)])
+@pytest.mark.slow_beyond(1)
 def test_an_impact(omega, tol):
     network = on_wall(0.09, 400, contact_growth=netsim.shapes.impact(np.pi / omega * UNIT))
     tau = np.pi / omega * np.array([0.01, 0.5, 1, 1.01, 2, 100])

@@ -47,6 +47,7 @@ def finite_volumes(thickness, conductivity, film=0.0):
 
 @pytest.mark.parametrize("thickness", [0.1, 1, 10])
 @pytest.mark.parametrize("conductivity", [0.01, 0.3, 3, 100])
+@pytest.mark.slow_beyond(3)
 def test_coating_against_finite_volumes(thickness, conductivity):
     found = resistance(shell(thickness * DISC, conductivity)) * DISC
     assert found == pytest.approx(finite_volumes(thickness, conductivity), rel=0.01)
@@ -142,6 +143,7 @@ def test_the_outermost_shell_gives_the_emissivity_if_it_states_one(radiated):
 
 
 @pytest.mark.parametrize("rule", ["voronoi", "isothermal"])
+@pytest.mark.slow
 def test_walls_gas_and_surroundings_meet_the_outermost_shell(rule):
     helium = Gas("helium", 10)
     law = Smooth(radius_ratio=1e-3, gas=helium, gas_rule=rule)

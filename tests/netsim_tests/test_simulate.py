@@ -15,6 +15,7 @@ TIMES = np.concatenate([[0], np.geomspace(1e-2, 100, 25)])
 
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("tol", [1e-3, 1e-5, 1e-7, 1e-9])
+@pytest.mark.slow_beyond(1)
 def test_tol_bounds_every_particle_at_every_output(method, tol):
     cases = [(chain(n, wall=w), 1.0) for n in (1, 2, 10, 100) for w in (0.01, 5)]
     cases += [random_network(seed) for seed in range(40)]
@@ -116,6 +117,7 @@ def test_nystrom_is_of_second_order():
     assert results[0].energy_error > 8 * results[-1].energy_error > 0
 
 
+@pytest.mark.slow
 def test_nystrom_stays_bounded_where_the_literal_form_blows_up():
     network = deposit_network(deposits.lattice_deposit(400))
     stable = netsim.simulate(network, 1, np.linspace(0, 1e4, 201), "nystrom", dt=0.1).temperature

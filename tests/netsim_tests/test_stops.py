@@ -11,6 +11,7 @@ METHODS = ["auto", "chebyshev", "rational", "rk45", "bdf"]
 
 
 @pytest.mark.parametrize("method", METHODS)
+@pytest.mark.slow_beyond(4)
 def test_a_stop_is_no_later_than_the_first_of_many_outputs_that_shows_it(method):
     wall = Bath("wall", [0], 1.0, shapes.triangle(0, 10, 500, 300, period=10, count=500))
     network = Network([100.0], [], [], [wall])
@@ -44,6 +45,7 @@ def test_fixed_steps_stop_too():
 
 
 @pytest.mark.parametrize("method", METHODS)
+@pytest.mark.slow
 def test_a_function_that_fails_after_the_stop_does_not_count(method):
     heater = Source("heater", [0], 1, lambda t: 1.0 if t < 3 else np.nan)
     network = Network([1.0], [], [], sources=[heater])

@@ -135,6 +135,7 @@ def test_a_growth_that_states_its_peak_warns_before_the_run():
         build_network(crystal(), GLASS, LAW, contact_growth=growth)
 
 
+@pytest.mark.slow
 def test_no_module_imports_anothers_private_helper():
     private = [
         f"{path.relative_to(ROOT)}: {alias.name}"

@@ -107,6 +107,7 @@ def test_neighbours_and_walls_shield():
     )  # One face of the enclosing cube.
 
 
+@pytest.mark.slow
 def test_an_aggregate_shields_less_at_a_low_accommodation(shared):
     reference = json.loads((shared / "reference/beds.json").read_text())["shielding"]
     for count, by_accommodation in reference["ratio"].items():

@@ -65,6 +65,7 @@ def test_a_chain_with_k_of_t_follows_its_kirchhoff_transform():
 
 
 @pytest.mark.parametrize(("method", "seed"), [("auto", 0), ("auto", 1), ("rk45", 2), ("rkc", 3)])
+@pytest.mark.slow
 def test_a_pulsed_aggregate_with_every_term_against_scipy(method, seed):
     rng, n = np.random.default_rng(seed), 12
     edges = random_edges(rng, n, "tree")
@@ -103,6 +104,7 @@ def test_a_pulsed_aggregate_with_every_term_against_scipy(method, seed):
 
 @pytest.mark.parametrize("method", ["auto", "chebyshev", "rational", "rk45", "bdf"])
 @pytest.mark.parametrize("seed", range(8))
+@pytest.mark.slow_beyond(11)
 def test_constant_and_piecewise_linear_sources_keep_the_fast_solvers(method, seed):
     network, initial = random_network(seed, largest=25)
     n, rng = len(network), np.random.default_rng(seed)

@@ -29,6 +29,7 @@ def tolerance(quantity):
 
 
 @pytest.mark.parametrize(("release", "name"), CASES)
+@pytest.mark.slow_beyond(2)
 def test_a_case_gives_the_releases_numbers(release, name):
     correction = corrections(release).get(name, {})
     expected = released_numbers(release)[name] | correction.get("numbers", {})

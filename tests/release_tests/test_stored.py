@@ -72,6 +72,7 @@ def test_a_stored_result_opens_with_every_field(release):
 
 
 @each_release
+@pytest.mark.slow
 def test_a_run_writes_every_file_and_field(release, tmp_path):
     stored = RECORDS / release / "run"
     assert main(run_command(release, tmp_path)) == 0
