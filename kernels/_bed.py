@@ -30,6 +30,14 @@ def bed_conductivity(
     This is the full form of the VDI Heat Atlas. It is a correlation fitted to measurements, not an exact solution.
     The arguments broadcast against each other.
 
+    With the porosity psi, kp = solid / fluid, kG = 1 / (1 + l / d) and kr = 4 sigma T^3 d / ((2 / e - 1) fluid), where
+    d is the diameter and e the emissivity, the core of the unit cell conducts kc times as well as the fluid:
+
+        kc = 2 / N [B (kp + kr - 1) / (N^2 kG kp) ln((kp + kr) / (B (kG + (1 - kG) (kp + kr))))
+                    + (B + 1) / (2 B) (kr / kG - B (1 + (1 - kG) kr / kG)) - (B - 1) / (N kG)]
+        N = (1 + (kr - B kG) / kp) / kG - B (1 / kG - 1) (1 + kr / kp)
+        B = 1.25 ((1 - psi) / psi)^(10/9) (1 + 3 zeta)
+
     Args:
         solid: The spheres' conductivity in W/(m K).
         fluid: The unconfined fluid's conductivity in W/(m K).
@@ -39,7 +47,8 @@ def bed_conductivity(
         emissivity: From 0 (no radiation) to 1.
         temperature: In K. An emissivity needs it.
         flattening: The share of the core's section that is solid contact. The default is that of ceramic spheres.
-        spread: zeta, the standard deviation of 1 / diameter over its mean, both weighted by volume.
+        spread: zeta, the standard deviation of 1 / diameter over its mean, both weighted by volume. A generator's
+            `spread` s gives about s / sqrt(3).
 
     Examples:
         >>> print(f"{bed_conductivity(2.0, 2.0, 0.4):.6f}")
