@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from experiments._case import Case
-from experiments._case.key_units import unit_of_key
-from experiments._terminal import in_words, show, show_table
+from experiments._case.key_units import unit_of_key, with_unit
+from experiments._terminal import show, show_table
 from experiments._understood.words import motion_in_words, show_understood
 from netsim._base.units import amount, amounts, rounded
 
@@ -101,10 +101,6 @@ _OF_CONDUCTIVITY: dict[str, Words] = {
 }
 
 
-def _with_unit(key: str, value: Any) -> str:
-    return f"{in_words(value)} {unit_of_key(key)}".rstrip() if type(value) in (int, float) else in_words(value)
-
-
 def show_curve(curve: "Curve", warnings: list[str], case: Case, out: Path | None, *, machine: bool) -> None:
     from experiments._curves import summary_of
 
@@ -120,7 +116,7 @@ def show_curve(curve: "Curve", warnings: list[str], case: Case, out: Path | None
         return
     words = _OF_CONDUCTIVITY | {"k_zbs": _conductivity}
     rows = [
-        {key: _with_unit(key, value) for key, value in point.parameters.items()}
+        {key: with_unit(key, value) for key, value in point.parameters.items()}
         | {key: "none" if value is None else words[key](value) for key, value in point.row.items() if key in words}
         for point in points
     ]

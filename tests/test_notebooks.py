@@ -58,7 +58,8 @@ CHECKS = {
         from PIL.Image import open as open_image
 
         assert 1 / 3 < difference / result.motion.error < 3
-        np.testing.assert_allclose(result.mean[-1] - 300, np.average(last.columns["T"] - 300, weights=last.volumes), 0.02)
+        rise = np.average(last.columns["T"] - 300, weights=last.volumes)
+        np.testing.assert_allclose(result.mean[-1] - 300, rise, rtol=0.02)
         assert means[15][-1] < means[50][-1] < means[110][-1]
         assert open_image("drum.gif").n_frames == 11
     """,

@@ -1,5 +1,9 @@
 """The units of a case's numbers."""
 
+from typing import Any
+
+from experiments._terminal import in_words
+
 _KEYS_BY_UNIT = {
     "m": "radius position centre low high width rod_radius thickness roughness mean_free_path box",
     "m^2": "area",
@@ -36,3 +40,9 @@ def unit_of_key(key: str) -> str:
     if tables[:1] == ["particles"] and name in ("radius", "width"):  # In the file's unit, or counted in spheres.
         return ""
     return _UNIT_BY_KEY.get(name, "")
+
+
+def with_unit(key: str, value: Any) -> str:
+    """The value of a dotted key, in words."""
+    unit = unit_of_key(key) if type(value) in (int, float) else ""
+    return f"{in_words(value)} {unit}".rstrip()

@@ -6,8 +6,7 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from experiments._case import Case
-from experiments._case.key_units import unit_of_key
+from experiments._case import Case, key_units
 from experiments._terminal import in_words
 from experiments._understood.words import lines_of
 from netsim._base.units import rounded
@@ -34,8 +33,7 @@ def typeset(words: str) -> str:
 
 def with_unit(key: str, value: Any) -> str:
     """The value of one of a case's dotted keys."""
-    unit = typeset(unit_of_key(key)) if type(value) in (int, float) else ""
-    return f"{in_words(value)} {unit}".rstrip()
+    return typeset(key_units.with_unit(key, value)) if type(value) in (int, float) else in_words(value)
 
 
 def give_or_take(value: float, error: float) -> str:

@@ -1,11 +1,11 @@
 """What every export of a run shows: the spheres and their temperatures at each output."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from netsim._base.checks import Floats, unheard
+from netsim._base.checks import Floats, Ints, unheard
 from netsim._geometry.packing import Packing
 from netsim._results.replay.frames import Frame, Trajectory, among, by_id, frames_of
 from netsim._results.result import Result, spheres_of
@@ -20,7 +20,7 @@ class Scene(NamedTuple):
 def last_temperatures(packing: Packing, result: Result) -> Floats:
     """In the packing's order. Those of a replay go by id, and others by row."""
     if result.motion is None:
-        _check_order(packing, result)
+        _check_spheres(packing, result)
         return result.final
     ids = result.motion.last.ids
     if not among(packing.ids, ids).all():
@@ -28,7 +28,12 @@ def last_temperatures(packing: Packing, result: Result) -> Floats:
     return result.final[ids.searchsorted(packing.ids)]
 
 
-def _check_order(packing: Packing, result: Result) -> None:
+def _check_spheres(packing: Packing, result: Result) -> None:
+    if len(result.final) != len(packing):
+        raise ValueError(
+            f"the result has {len(result.final):,} particles and the packing {len(packing):,}; "
+            "give the packing that was run"
+        )
     run = spheres_of(result)
     if run is None or np.array_equal(run.ids, packing.ids) or np.array_equal(run.positions, packing.positions):
         return
@@ -52,12 +57,7 @@ def scenes_of(spheres: Packing | Trajectory, result: Result) -> Iterator[Scene]:
 
 def _all_temperatures(packing: Packing, result: Result) -> Floats:
     """(t, n) in the packing's order."""
-    if len(result.final) != len(packing):
-        raise ValueError(
-            f"the result has {len(result.final):,} particles and the packing {len(packing):,}; "
-            "give the packing that was run"
-        )
-    _check_order(packing, result)
+    _check_spheres(packing, result)
     if np.array_equal(result.kept, np.arange(len(packing))):
         return result.temperature
     kept, columns = np.unique(result.kept, return_index=True)
@@ -68,19 +68,30 @@ def _all_temperatures(packing: Packing, result: Result) -> Floats:
     return result.temperature[:, columns]
 
 
-def _of_replay(trajectory: Trajectory, result: Result) -> Iterator[Scene]:
+def temperatures_by_id(result: Result) -> Callable[[int, Ints], Floats]:
+    """For a replay: from the number of an output, and the ids of spheres that are present, to their temperatures."""
     kept, columns = np.unique(result.kept, return_index=True)
-    for (time, packing), row in zip(frames_at_outputs(trajectory, result), result.temperature, strict=True):
+
+    def temperatures(output: int, ids: Ints) -> Floats:
+        known = among(ids, kept)
+        found = result.temperature[output, columns[kept.searchsorted(ids[known])]]
+        if not known.all() or np.isnan(found).any():
+            raise ValueError(
+                f"the result lacks temperatures of the frame at {result.times[output]:g} s; give the frames that were "
+                'replayed, and replay them with keep="all"'
+            )
+        return found
+
+    return temperatures
+
+
+def _of_replay(trajectory: Trajectory, result: Result) -> Iterator[Scene]:
+    temperatures = temperatures_by_id(result)
+    for output, (time, packing) in enumerate(frames_at_outputs(trajectory, result)):
         if packing is None:
             yield Scene(time, None, np.empty(0))
             continue
-        known = among(packing.ids, kept)
-        temperature = row[columns[kept.searchsorted(packing.ids[known])]]
-        if not known.all() or np.isnan(temperature).any():
-            raise ValueError(
-                f"the result lacks temperatures of the frame at {time:g} s; give the frames that were replayed, and "
-                'replay them with keep="all"'
-            )
+        temperature = temperatures(output, packing.ids)
         if time == result.times[-1] and np.array_equal(temperature, result.final) and not _is_last(packing, result):
             raise ValueError(f"the frame at {time:g} s is not the one in which the replay ended; give its own frames")
         yield Scene(time, packing, temperature)

@@ -6,7 +6,7 @@ import numpy as np
 
 from netsim._base.checks import Floats, Ints
 from netsim._geometry.packing import Packing
-from netsim._io.scenes import frames_at_outputs, last_temperatures
+from netsim._io.scenes import frames_at_outputs, last_temperatures, temperatures_by_id
 from netsim._results.replay.frames import Trajectory, among, frames_of
 from netsim._results.result import Result
 from netsim._viewer.columns import NARROW
@@ -73,11 +73,6 @@ def of_sample(packing: Packing, result: Result, rows: Ints) -> Film:
 
 
 def at_rest(packing: Packing, result: Result) -> Film:
-    if len(result.final) != len(packing):
-        raise ValueError(
-            f"the result has {len(result.final):,} particles and the packing {len(packing):,}; "
-            "give the packing that was run"
-        )
     final = last_temperatures(packing, result)
     if len(np.unique(result.kept)) == len(packing):
         return of_sample(packing, result, sampled_rows(packing.ids, MOST_AT_REST))
@@ -125,7 +120,7 @@ def of_replay(frames: Trajectory, result: Result, reel: Reel | None = None) -> F
         return _film([end], 1, *[_ONLY_THE_LAST] * (len(result.times) > 1))
     times = result.times
     takes = (reel or _read_again(frames, result)).takes
-    kept, columns = np.unique(result.kept, return_index=True)
+    temperatures = temperatures_by_id(result)
 
     def shot(output: int, sample: Sample | None) -> Shot:
         time = float(times[output])
@@ -133,14 +128,7 @@ def of_replay(frames: Trajectory, result: Result, reel: Reel | None = None) -> F
             return end
         if sample is None or np.isnan(result.mean[output]):
             return Shot(time, None, None)
-        known = among(sample.ids, kept)
-        temperature = result.temperature[output, columns[kept.searchsorted(sample.ids[known])]]
-        if not known.all() or np.isnan(temperature).any():
-            raise ValueError(
-                f"the result lacks temperatures of the frame at {time:g} s; give the frames that were replayed, and "
-                'replay them with keep="all"'
-            )
-        return Shot(time, sample, temperature)
+        return Shot(time, sample, temperatures(output, sample.ids))
 
     # A frame may serve many outputs, whose temperatures must fit beside the frames' places.
     served = {output: take.sample for take in takes for output in range(*times.searchsorted([take.start, take.end]))}

@@ -47,11 +47,6 @@ def _last_scene(spheres: Packing | Trajectory, result: Result) -> Scene:
     packing = result.motion.last if result.motion else spheres
     if not isinstance(packing, Packing):
         raise ValueError(f"packing must be a netsim.Packing, not {spheres!r:.60}")
-    if len(packing) != len(result.final):
-        raise ValueError(
-            f"the result has {len(result.final):,} particles and the packing {len(packing):,}; "
-            "give the packing that was run"
-        )
     time = float(result.times[-1])
     if np.isnan(result.mean[-1]):  # All have left.
         return Scene(time, None, np.empty(0))
