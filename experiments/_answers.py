@@ -74,6 +74,8 @@ def show_run(summary: Facts, case: Case, out: Path) -> None:
     lines = _worded(summary, words)
     if case._stop is not None and summary["stop_time"] is None:
         lines["end"] += ", and the stop was not reached"
+    if summary["remarks"]:
+        lines["curves"] = ". Also, ".join(summary["remarks"])
     if summary["motion"]:
         lines |= motion_in_words(summary["motion"], summary["not_used"])
     show(lines | _whereabouts(case, out))

@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from experiments._case.key_units import settings_in_words, unit_of_key
 from experiments._terminal import in_words
 from netsim._base.axes import natural_axis
 from netsim._base.style import COLORS, add_legend, new_figure
@@ -18,7 +19,8 @@ _SHARES = {"solid_share": ("contacts", "s"), "gas_share": ("gas", "o"), "radiati
 _LOGARITHMIC = 50  # An axis whose values span more than this factor.
 _MOST_NAMED = len(COLORS)  # Curves in the legend.
 _LONGEST_LABEL = 40
-_UNITS = {"temperature": "K", "pressure": "Pa", "force": "N", "radius": "m", "conductivity": "W/(m K)"}
+_LEGEND_COLUMNS = 2
+_ROOM_OF_A_COLUMN = 28  # Characters.
 
 
 def _label(value: Any) -> str:
@@ -42,7 +44,7 @@ def plot_curve(rows: list[Row], keys: list[str], axis: str) -> Figure:
     numeric = all(type(value) in (int, float) and np.isfinite(value) for value in values)
     curves = defaultdict(list)
     for value, row in zip(values, rows, strict=True):
-        name = ", ".join(f"{_label(key)} = {_label(row[key])}" for key in keys if key != along)
+        name = plot_label(settings_in_words({key: row[key] for key in keys if key != along}))
         curves[name].append((value if numeric else _label(value), row))
 
     figure, (top, bottom) = new_figure(nrows=2, figsize=(5.2, 5.4), sharex=True, height_ratios=[2, 1])
@@ -60,14 +62,18 @@ def plot_curve(rows: list[Row], keys: list[str], axis: str) -> Figure:
         style: Row = {"ls": "--", "lw": 1} if numeric else {"ls": "", "marker": "x"}
         named.append(Line2D([], [], c="0.3", label="Zehner, Bauer and Schlünder", **style))
     markers = [Line2D([], [], c="0.3", ls="", marker=marker, mfc="w", label=name) for name, marker in carriers.values()]
-    for panel, handles in ((top, named), (bottom, markers)):
+    # Above the panels, where they cover no point.
+    above: Row = {"loc": "lower left", "bbox_to_anchor": (0, 1), "borderaxespad": 0}
+    is_short = all(len(handle.get_label()) <= _ROOM_OF_A_COLUMN for handle in named)
+    for panel, handles, columns in ((top, named, _LEGEND_COLUMNS if is_short else 1), (bottom, markers, len(markers))):
         if handles:
-            add_legend(panel, handles=handles)
+            add_legend(panel, handles=handles, ncols=columns, **above)
+            panel.get_legend().set_in_layout(True)
     top.set(ylabel=f"$k_\\mathrm{{eff}}$ along {axis} (W/(m K))")
     top.set_yscale(**_scale([row["k_eff"] for row in rows]))
     if top.get_yscale() == "linear":
         top.set_ylim(0, 1.1 * top.dataLim.y1 or 1)
-    unit = next((unit for word, unit in _UNITS.items() if along and along.endswith(word) and numeric), None)
+    unit = unit_of_key(along) if along and numeric else ""
     bottom.set_xlabel(_label(along or "") + (f" ({unit})" if unit else ""))
     bottom.set(ylabel="share of the heat (%)", ylim=(-4, 104))
     if numeric:

@@ -27,9 +27,9 @@ _TRUETYPE = 42  # Journals refuse Matplotlib's default, the fonts of Type 3.
 _PAD = 0.5  # Around a picture, in multiples of the font's size.
 _STEMS = ("history", "heat_flow", "particles", "profile")
 _ANIMATION = "run.gif"
-# A profile means something if the spheres differ by a share of all their change, and it explains most of that.
+# A profile means something if the spheres differ by a share of all their change, and it explains much of that.
 _UNEVEN = 0.1
-_TELLING = 0.5
+_TELLING = 0.3
 
 
 def save_figure(figure: "Figure", path: Path, dpi: float = _DPI) -> None:

@@ -9,6 +9,7 @@ import numpy as np
 import netsim
 from experiments._case import Case
 from experiments._case.usage import unused_keys
+from experiments._coarse_outputs import remarks_on_outputs
 from experiments._folder import OutputFolder
 from experiments._page.filming import run_filmed
 from experiments._page.run import write_run_page
@@ -120,6 +121,7 @@ def run_case(case: Case, out: Path, warnings: list[str], announce: Announce) -> 
         "stop_time": result.stop_time,
         "verdict": result.verdict and vars(result.verdict),
         "motion": motion and {**motion._facts(), "text": str(motion)},
+        "remarks": list(remarks_on_outputs(case, result)),
         "warnings": warnings,
     }
     with folder.writing(summary) as scratch:

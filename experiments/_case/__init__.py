@@ -16,13 +16,12 @@ from experiments._case.heating import load_signal, load_surroundings, per_partic
 from experiments._case.law import load_forces, load_law
 from experiments._case.logs import logs_named
 from experiments._case.moving import first_spheres, load_trajectory, refuse_what_cannot_move
-from experiments._case.overrides import text_with
+from experiments._case.overrides import likely_slip, tables_with, text_with
 from experiments._case.particles import load_packing
 from experiments._case.physics import load_materials, load_wall
 from experiments._case.regions import load_bath, load_probes, load_source, with_initial_regions
 from experiments._case.review import Review, Span
 from experiments._case.section import Home, Section
-from experiments._case.sweep import changed
 from experiments._case.temperatures import span_of
 from experiments._case.usage import Key
 from netsim._base.checks import Bools, Floats, choice, floats, frozen, integer, number, unheard, warn
@@ -381,6 +380,8 @@ class Case:
             now = float(self._resumed.times[-1]) if self._resumed else 0.0
             if end <= now:
                 raise run.error(f"end is {end:g} s, but the resumed run has reached {now:g} s; give a later end")
+            if self._resumed and "start" in run and number("start", run["start"]) < now:
+                raise run.error(f"start is before {now:g} s, which the resumed run has reached; remove start")
             if choice("spacing", run.get("spacing", "linear"), ("linear", "log")) == "log":
                 return np.geomspace(number("start", run.get("start", now or 1e-4 * end), "positive"), end, count)
             return np.linspace(number("start", run.get("start", now), "non-negative"), end, count)
@@ -461,9 +462,9 @@ def load_case(path: PathLike) -> Case:
 def case_with(path: PathLike, settings: Mapping[str, Any]) -> Case:
     """The case of a file, with other values at dotted keys. The text that its results carry has them too."""
     text, tables = read_document(path)
-    if settings:
-        tables = changed(tables, settings)
-        text = text_with(text, settings)
-    case = Case(tables, Path(path).parent, text)
+    try:
+        case = Case(tables_with(tables, settings), Path(path).parent, text_with(text, settings) if settings else text)
+    except ValueError as error:
+        raise ValueError(f"{error}{likely_slip(tables, settings)}") from None
     case._path = Path(path).absolute()
     return case

@@ -1,5 +1,6 @@
 """The units of a case's numbers."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from experiments._terminal import in_words
@@ -46,3 +47,7 @@ def with_unit(key: str, value: Any) -> str:
     """The value of a dotted key, in words."""
     unit = unit_of_key(key) if type(value) in (int, float) else ""
     return f"{in_words(value)} {unit}".rstrip()
+
+
+def settings_in_words(values: Mapping[str, Any]) -> str:
+    return ", ".join(f"{key} = {with_unit(key, value)}" for key, value in values.items())

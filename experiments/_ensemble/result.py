@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from experiments._case.key_units import settings_in_words
 from experiments._ensemble.member import Outcome
 from experiments._ensemble.plan import Plan
 from experiments._terminal import in_words
@@ -56,7 +57,7 @@ class Ensemble:
     def plot(self, ax: "Axes | None" = None) -> "Figure":
         """Each parameter set's mean temperature, in a band of one standard deviation either way."""
         axes = axes_or_new(ax)
-        names = [in_words(parameters) for parameters in self.sets] or ["mean"]
+        names = [settings_in_words(parameters) for parameters in self.sets] or ["mean"]
         colours = in_sequence(len(names)) if len(names) > len(COLORS) else [None] * len(names)
         named = np.linspace(0, len(names) - 1, min(len(names), len(COLORS))).round()
         for index, (mean, std) in enumerate(zip(np.atleast_2d(self.mean), np.atleast_2d(self.std), strict=True)):

@@ -46,12 +46,20 @@ def _spread(name: str, values: NDArray[Any]) -> str:
     return f"{sheet.give_or_take(known.mean(), deviation)} {unit}".rstrip()
 
 
+def _title(name: str, ensemble: Members) -> str:
+    """A deposit's solid fraction is that of its columns, and not of the whole region."""
+    title = name.replace("_", " ")
+    if name == "solid_fraction" and "basis" in ensemble.members:
+        title += f", of the {' or '.join(sorted(filter(None, set(ensemble.members['basis']))))}"
+    return title
+
+
 def _table(ensemble: Members) -> str:
     sets = ensemble.sets or ({},)
     lines = [["", *(sheet.settings(parameters) or "all members" for parameters in sets)]]
     for name, column in ensemble.members.items():
         if column.dtype.kind in "if" and name not in _NOT_RESULTS and name not in sets[0] and np.isfinite(column).any():
-            lines.append([name.replace("_", " "), *(_spread(name, part) for part in column.reshape(len(sets), -1))])
+            lines.append([_title(name, ensemble), *(_spread(name, part) for part in column.reshape(len(sets), -1))])
     header, *rows = lines if len(sets) <= _FEW_SETS else map(list, zip(*lines, strict=True))
     return sheet.table(header, rows, "members.csv")
 

@@ -34,11 +34,13 @@ _DECIMALS = 1, 9  # The fewest and the most, of a temperature.
 def _findings(summary: Mapping[str, Any]) -> Iterator[str]:
     yield warnings_of(summary["warnings"])
     if verdict := summary["verdict"]:
-        yield finding("Verdict", verdict["text"], good=verdict["holds"])
+        yield finding("Verdict", verdict["text"], good=verdict["holds"] if verdict["contacts"] else None)
     else:
         yield finding("No verdict", "Whether one temperature stands for a sphere is judged from its conductivity.")
     if summary["motion"]:
         yield finding("Motion", f"{summary['motion']['text']}.")
+    for remark in summary["remarks"]:
+        yield finding("Curves", f"{remark[0].upper()}{remark[1:]}.")
 
 
 def _decimals(temperatures: Floats) -> int:
@@ -54,7 +56,7 @@ def _at_the_end(case: Case, result: netsim.Result) -> Iterator[Row]:
     yield "ended at", end
     curves = {"mean": result.mean, "hottest": result.hottest, "coldest": result.coldest}
     curves |= {f"probe {name}": reading for name, reading in result.probes.items()}
-    decimals = _decimals(np.concatenate([result.mean, result.final]))
+    decimals = _decimals(np.concatenate([result.mean, result.final, case.initial]))
     for name, curve in curves.items():
         if curve is not None:
             yield name, "no sphere to read" if np.isnan(curve[-1]) else f"{curve[-1]:.{decimals}f} K"

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from netsim._base.checks import Floats
-from netsim._base.units import amount, rounded, unit_for
+from netsim._base.units import decade_of_time, rounded, unit_for
 
 _TICKS = 7  # The most intervals between them.
 _ROUND_STEPS = (1, 2, 5, 10)
@@ -94,8 +94,7 @@ def of_time(times: Floats) -> Scale:
     if not (spans_decades(later) and np.median(later) < _EARLY * later.max()):
         return in_natural_units("Time", times, "s", margin=0)
     scale = logarithmic("Time", later, margin=0)
-    # In seconds throughout, since a power of ten is no round number of minutes.
-    ticks = [(tick, amount(tick, "s") if tick < 1 else f"{rounded(tick)} s") for tick, _ in scale.ticks]
+    ticks = [(tick, decade_of_time(tick)) for tick, _ in scale.ticks]
     return scale._replace(ticks=ticks)
 
 

@@ -48,7 +48,7 @@ def give_or_take(value: float, error: float) -> str:
 
 
 def settings(values: Mapping[str, Any]) -> str:
-    return ", ".join(f"{key} = {with_unit(key, value)}" for key, value in values.items())
+    return typeset(key_units.settings_in_words(values))
 
 
 def finding(title: str, words: str, *, good: bool | None = None) -> str:

@@ -12,7 +12,7 @@ _SETS_RADIUS = {"conductance", "radius", "radius_ratio", "force", "pressure", "f
 
 
 def _kelvin(span: Sequence[float]) -> str:
-    return " to ".join(dict.fromkeys(f"{value:.5g}" for value in span)) + " K"
+    return " to ".join(dict.fromkeys(f"{value:.7g}" for value in span)) + " K"
 
 
 def _count(count: int, thing: str = "sphere") -> str:
@@ -156,7 +156,9 @@ def motion_in_words(motion: Facts, not_used: Sequence[str]) -> dict[str, str]:
     heat = f"{joules['heat_stored']} stored, {joules['heat_supplied']} supplied"
     lines = {"motion": motion["text"], "heat": heat}
     if motion["heat_carried_in"] or motion["heat_carried_out"]:
-        lines["heat"] += f", {joules['heat_carried_in']} carried in and {joules['heat_carried_out']} out"
+        lines["heat"] += (
+            f", {joules['heat_carried_in']} carried in and {joules['heat_carried_out']} out, counted from 0 K"
+        )
     if motion["entered"] or motion["left"]:
         lines["exchange"] = f"{_count(motion['entered'])} entered, and {motion['left']:,} left"
     return lines | ({"not used": ", ".join(not_used)} if not_used else {})

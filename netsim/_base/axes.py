@@ -76,7 +76,7 @@ def draw_temperatures(axes: Any, times: Floats, mean: Floats, band: Floats, prob
             label="coldest to hottest",
         )
     for (name, reading), dashes in zip(probes.items(), cycle(DASHES)):
-        axes.plot(times, reading, linestyle=dashes, label=plot_label(name), **marks_for(times))
+        axes.plot(times, reading, linestyle=dashes, label=plot_label(f"probe {name}"), **marks_for(times))
     temperature_axis(axes)
     time_axis(axes, times)
 

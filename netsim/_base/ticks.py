@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.ticker import AutoLocator, LogFormatter, ScalarFormatter
 
-from netsim._base.units import Unit, amount, rounded, unit_for
+from netsim._base.units import Unit, amount, decade_of_time, rounded, unit_for
 
 _DIGITS = 10  # Enough for any zoom, and too few for rounding errors.
 _ZERO = 1e-9  # A tick below this share of the view is at 0.
@@ -58,9 +58,7 @@ class _Logarithmic(LogFormatter):
     def __call__(self, x: float, pos: int | None = None) -> str:
         if not super().__call__(x, pos):
             return ""
-        if self._si == "s" and x >= 1:  # Decades are no round numbers of minutes.
-            return f"{rounded(x)} s"
-        return amount(x, self._si)
+        return decade_of_time(x) if self._si == "s" else amount(x, self._si)
 
 
 class _Label(Artist):

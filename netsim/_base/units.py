@@ -52,6 +52,13 @@ def rounded(value: float, digits: int = 3) -> str:
     return f"{value:,.0f}" if "e+" in text and abs(value) < _PLAIN_NUMBERS else text
 
 
+def decade_of_time(time: float) -> str:
+    """For a logarithmic axis. It stays in seconds, since a power of ten is no round number of minutes."""
+    if time < 1:
+        return amount(time, "s")
+    return f"{time:,.0f} s" if time >= _PLAIN_NUMBERS else f"{rounded(time)} s"
+
+
 def amounts(values: Sequence[float], si: str, between: str = " to ", digits: int = 3) -> str:
     """In the unit that suits the largest."""
     unit = unit_for(max(map(abs, values)), si)

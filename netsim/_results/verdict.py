@@ -19,6 +19,7 @@ _LARGEST_B_BAR = 0.1
 _BAND = 10**0.5, 100.0  # Of omega / Bbar.
 _GROWTH_SAMPLES = 65
 _GAS_RULE = 0.05  # The typical error of the "voronoi" gas rule against exact solutions.
+_OF_BIOT = 0.2  # A sphere's inside adds this share of Bi to a film's resistance.
 _NOTABLE = 0.01  # The error from which a way out is named.
 
 
@@ -105,9 +106,25 @@ def _text(contacts: int, failing: int, by_reason: Mapping[str, int], error: floa
     state = f"fails at {failing:,} of {contacts:,} contacts ({reasons})" if failing else "holds at every contact"
     percent = float(f"{100 * error:.2g}")
     size = f"roughly {percent:g} %" if error >= 1e-4 else "under 0.01 %"
-    advice = "; intraparticle corrects that of solid contacts" if error > _NOTABLE and not corrected else ""
+    advice = "; intraparticle = true would correct that of solid contacts" if error > _NOTABLE and not corrected else ""
     opening = "With intraparticle, the" if corrected else "The"
     return f"The uniform temperature approximation {state}. {opening} error in the resistance is {size}{advice}."
+
+
+def _note_on_films(network: Network, assembly: Assembly) -> str:
+    """Of the baths that are no walls, where their conductances are constant."""
+    walls = {wall.given.name for wall in assembly.walls}
+    inside = 4 * np.pi * assembly.solids.values("conductivity", "the verdict") * assembly.sites.packing.radii
+    films = [bath for bath in network.baths if bath.name not in walls and not bath.factors]
+    numbers = [bath.conductance / inside[bath.nodes] for bath in films]
+    biot = max((each[np.isfinite(each)].max(initial=0) for each in numbers), default=0)
+    if _OF_BIOT * biot <= _NOTABLE:
+        return ""
+    share = float(f"{100 * _OF_BIOT * biot:.2g}")
+    return (
+        f" A film's Biot number, hR/k, reaches {biot:.2g}, "
+        f"so the sphere's inside would add about {share:g} % to its resistance."
+    )
 
 
 def judge(network: Network, frequencies: Mapping[str, float], end: float | None = None) -> Verdict | None:
@@ -182,5 +199,5 @@ def judge(network: Network, frequencies: Mapping[str, float], end: float | None 
         too_fast=_count(fast),
         sensitive=_count(sensitive),
         estimated_error=estimate + of_gas_rule,
-        text=_text(contacts, failing, by_reason, estimate, corrected) + note,
+        text=_text(contacts, failing, by_reason, estimate, corrected) + note + _note_on_films(network, assembly),
     )

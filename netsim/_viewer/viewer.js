@@ -221,7 +221,7 @@ class Viewer {
     const centre = spheres.centres.map((column) => this.coordinate(column[sphere])).join(", ");
     let words = `at (${centre}) ${this.data.unit}`;
     if (temperature && !Number.isNaN(temperature[sphere])) {
-      const [low, high] = widened(range);
+      const [low, high] = widened(range[1] > range[0] ? range : this.film.range);
       words = `${temperature[sphere].toFixed(decimalsFor((high - low) / 1000))} K ${words}`;
     }
     reading.textContent = words;

@@ -14,25 +14,29 @@ from netsim._base.units import rounded
 from netsim._base.writing import plot_label
 from netsim._network.baths import Bath, Source
 from netsim._network.network import Network
+from netsim._results.result import Result
 from netsim._results.stop import Stop
 
 _SAMPLES = 400
 _MOST_KNOTS = 2000  # A log may have far more rows than a picture has pixels.
 _MOST_NAMES = 3  # In the label of baths that share a temperature.
 _FAR = 5  # A level that is so many times the curves' range away would flatten them, so only the legend has it.
+_NEGLIGIBLE = 1e-6  # Of the largest heat flow. The far tail of a pulse must not be scaled up to look like one.
 _PULSE_HEIGHT = 0.25  # Of the axes.
 _PULSE_COLORS = (COLORS[4], COLORS[3], COLORS[2])
 _BATH_DASHES = (":", "-", (0, (5, 2, 1, 2)), (0, (3, 3)))
 _KELVIN_DIGITS = 5
 
 
-def draw_conditions(axes: Any, times: Floats, network: Network | None, stop: Stop | None) -> None:
+def draw_conditions(axes: Any, result: Result, network: Network | None, stop: Stop | None) -> None:
     """On axes that have the run's temperatures."""
+    times = result.times
     scale = tuple(axes.dataLim.intervaly)
     if network is not None:
         start = times[times > 0][0] if axes.get_xscale() == "log" and times[-1] > 0 else times[0]
         _draw_baths(axes, network.baths, start, times[-1], scale)
-        _draw_pulses(axes, network.sources, start, times[-1])
+        largest = max((np.abs(flow).max() for flow in result.heat_flow.values()), default=0.0)
+        _draw_pulses(axes, network.sources, start, times[-1], _NEGLIGIBLE * largest)
     if stop is not None:
         ((measure, level),) = [(name, value) for name, value in vars(stop).items() if value is not None]
         style = {"color": "black", "linewidth": 0.8, "linestyle": (0, (10, 3))}
@@ -81,11 +85,12 @@ def _draw_baths(axes: Any, baths: Sequence[Bath], start: float, end: float, scal
             axes.plot(times, values, color=INK, linewidth=1.1, linestyle=dashes, label=label, zorder=1.9)
 
 
-def _draw_pulses(axes: Any, sources: Sequence[Source], start: float, end: float) -> None:
+def _draw_pulses(axes: Any, sources: Sequence[Source], start: float, end: float, least: float) -> None:
+    """Those whose power varies by more than `least`, in W."""
     colours = cycle(_PULSE_COLORS)
     for source in sources:
         times, values = _sampled(axes, f"the schedule of source {source.name!r}", source.schedule, start, end)
-        if not np.ptp(values):
+        if np.ptp(values) * np.abs(source.power).sum() <= least:
             continue
         # The foot of the axes is the lowest value or 0, whichever is less.
         foot = min(values.min(), 0)

@@ -40,7 +40,7 @@ def history(
         raise ValueError(f"stop must be a netsim.Stop, not {stop!r:.60}; a function has no level to draw")
     axes = axes_or_new(ax)
     draw_temperatures(axes, result.times, result.mean, band_of(result), result.probes)
-    draw_conditions(axes, result.times, network, stop)
+    draw_conditions(axes, result, network, stop)
     legend_if_several(axes)
     return axes.figure
 

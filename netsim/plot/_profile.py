@@ -37,7 +37,7 @@ class Coordinate(NamedTuple):
 
     @property
     def name(self) -> str:
-        return AXES[self.axis] if self.centre is None else f"distance from the axis along {AXES[self.axis]}"
+        return AXES[self.axis] if self.centre is None else f"radius around the {AXES[self.axis]} axis"
 
     def of(self, packing: Packing) -> Floats:
         if self.centre is None:

@@ -19,6 +19,7 @@ Cut = float | str | None
 _MOST_STUDIED = 4  # Scenes, to choose the view and the cut.
 _HIDDEN = 0.05  # A view is changed if over this share of the temperatures' variance lies along its depth,
 _CLEARER = 3  # and another hides so many times less.
+_END_ON = 1.3  # Its depth over its width.
 _SEEN = 0.8  # The share of the temperatures' range that a cut through the middle has to show.
 _PLACES = 1e3  # A cut is named to one part in so many of the picture.
 
@@ -37,6 +38,8 @@ def sight_of(filled: Filled, walls: Sequence[Wall], view: str | None, cut: Cut) 
             if view is None:
                 chosen = _clearest_view(studied, chosen)
             place = _best_cut(studied, walls, chosen, bounds)
+        elif view is None and all(needs_depth_cues(packing, chosen) for packing, _ in studied):
+            chosen = _broadest_view(bounds, chosen)
     elif cut is not None:
         place = _checked_cut(cut, chosen, bounds)
     deep = [needs_depth_cues(packing, chosen) for packing in packings if len(packing) > 1]
@@ -63,6 +66,12 @@ def _clearest_view(filled: Filled, usual: View) -> View:
         return usual
     upright = hidden[0] <= max(_HIDDEN, _CLEARER * hidden[2])  # Then z can stay up.
     return VIEW_ALONG[0 if upright and usual.depth != 0 else int(np.argmin(hidden))]
+
+
+def _broadest_view(bounds: Floats, usual: View) -> View:
+    """The usual one, unless it sees an open structure end on."""
+    extent = np.ptp(bounds, axis=0)
+    return VIEW_ALONG[0] if usual.depth == 1 and extent[1] > _END_ON * extent[0] else usual
 
 
 def _best_cut(filled: Filled, walls: Sequence[Wall], view: View, bounds: Floats) -> float:

@@ -102,6 +102,7 @@ def test_the_changed_text_says_what_was_run(text):
         ("run", ["--set", "material.density"], "must be TABLE.KEY=VALUE"),
         ("run", ["--set", "material.densty=2"], "did you mean 'density'"),
         ("run", ["--set", "material.density=2,5"], "density must be numeric"),
+        ("run", ["--set", "walls.flor.temperature=2"], "did you mean 'floor'?"),
         ("run", ["--set", "run.end.x=2"], "cannot set 'run.end.x'"),
         ("run", ["--set", "run.end=1", "--set", "run.end=2"], "twice"),
         ("conductivity", ["--set", "contact.gap=0", "--sweep", "contact.gap=0,1"], "and a sweep others"),
@@ -134,3 +135,33 @@ def test_figures_lists_what_it_wrote_with_captions(tmp_path, capsys):
     pictures = sorted(path.name for path in tmp_path.glob("*.svg"))
     assert "figure7.svg" in pictures and not list(tmp_path.glob("*.png"))
     assert all(lines[lines.index(name) + 1].startswith("    ") for name in pictures)
+
+
+def test_set_displaces_the_keys_that_cannot_stay(tmp_path):
+    tables = column({"run.start": 1})
+    whole = summary_of(tmp_path, "run", tables, "--set", "run.times=[90]", "--set", 'walls."floor".temperature=400')
+    summary_of(tmp_path, "run", tables)
+    resumed = summary_of(tmp_path, "run", tables, "--set", "run.resume=out/result.npz", "--set", "run.end=90")
+    assert resumed["final_mean"] == pytest.approx(whole["final_mean"], abs=1e-3)
+    assert "initial" not in netsim.load_result(tmp_path / "out/result.npz").case
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"run.outputs": 101, "run.end": 1e6, "run.stop": {"mean": 310}}, "the stop came after 1 of the outputs"),
+        (
+            {"sources.flash": {"power": 1, "schedule": {"shape": "gaussian", "centre": 5, "width": 0.1}}},
+            "'flash' falls",
+        ),
+    ],
+)
+def test_curves_that_miss_what_happened_say_so(tmp_path, capsys, changes, words):
+    assert summary_of(tmp_path, "run", column(changes))["warnings"] == []
+    assert words in printed(capsys)["curves"]
+    assert "<h2>Curves</h2>" in (tmp_path / "out/report.html").read_text()
+
+
+def test_curves_that_show_a_pulse_get_no_remark(tmp_path):
+    pulse = {"power": 1e-3, "schedule": {"shape": "gaussian", "centre": 30, "width": 5}}
+    assert summary_of(tmp_path, "run", column({"sources.flash": pulse}))["remarks"] == []

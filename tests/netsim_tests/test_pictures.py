@@ -293,3 +293,18 @@ def test_global_settings_and_the_users_colours_stay():
     plot.snapshots(CHAIN, heated())
     assert axes.lines[0].get_color() == "red"
     assert matplotlib.rcParams == before
+
+
+def test_the_tail_of_a_past_pulse_is_not_drawn_as_one():
+    flash = netsim.Source("flash", [7], 1.0, netsim.shapes.gaussian(1, 0.1))
+    network = netsim.build_network(CHAIN, STEEL, LAW, [FLOOR], sources=[flash])
+    first = netsim.simulate(network, 300, [0, 1, 1.7])
+    second = netsim.simulate(network, first, [1.7, 2, 3])
+    assert [len(plot.history(result, network=network).axes[0].patches) for result in (first, second)] == [1, 0]
+
+
+def test_an_open_structure_is_not_seen_end_on():
+    along_y = netsim.Packing(np.outer(np.arange(6), [0.4, 1.8, 0.775]) * RADIUS, RADIUS)
+    network = netsim.build_network(along_y, STEEL, LAW, contacts=netsim.find_contacts(along_y, 0.01))
+    figure = plot.snapshots(along_y, netsim.simulate(network, np.linspace(300, 400, 6), [1]))
+    assert figure.axes[0].get_xlabel() == "y (mm)"

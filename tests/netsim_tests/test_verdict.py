@@ -3,6 +3,7 @@ import json
 
 import numpy as np
 import pytest
+import scipy.optimize
 
 import deposits
 import netsim
@@ -106,3 +107,14 @@ def test_a_run_hands_its_walls_frequency_to_the_verdict(decades, too_fast):
     sphere = netsim.Packing([[0, 0, RADIUS]], RADIUS)
     network = netsim.build_network(sphere, GLASS, Smooth(radius_ratio=b_bar * np.pi / 3), [floor])
     assert netsim.simulate(network, 300, [20 / frequency]).verdict.too_fast == too_fast
+
+
+def test_a_films_biot_number_is_named_with_the_error_that_the_exact_mode_shows():
+    ball = netsim.Packing([[0, 0, 0]], 0.5)
+    network = netsim.build_network(ball, netsim.Material(2, 2500, 800), surroundings=netsim.Surroundings(300, film=0.5))
+    root = scipy.optimize.brentq(lambda x: 1 - x / np.tan(x) - 0.125, 0.1, 1.5)
+    slowing = 3 * 0.125 / root**2 - 1
+    assert (
+        f"reaches 0.12, so the sphere's inside would add about {100 * slowing:.1f} %"
+        in netsim.simulate(network, 400, [1]).verdict.text
+    )

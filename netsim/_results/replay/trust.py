@@ -50,9 +50,9 @@ class Trust:
         if not collides and self.error <= _NOTABLE_ERROR * span and self.peak_error <= _NOTABLE_PEAK * span:
             return
         contacts = ""
-        if lasting is not None:
-            contacts = f"{lasting:.0%} of {self._contacts:,} contacts last from one frame to the next"
-            contacts += ", so most collisions fall between the frames; " if collides else "; "
+        if collides:
+            contacts = f"only {lasting:.0%} of {self._contacts:,} contacts last from one frame to the next, "
+            contacts += "so most collisions fall between the frames; "
         warn(
             f"the frames are too sparse: {contacts}leaving out every second frame changes spheres by up to "
             f"{self.error:.2g} K in the end and {self.peak_error:.2g} K on the way, in a range of {span:.3g} K, and "
