@@ -63,7 +63,7 @@ def plot_curve(rows: list[Row], keys: list[str], axis: str) -> Figure:
         named.append(Line2D([], [], c="0.3", label="Zehner, Bauer and Schlünder", **style))
     markers = [Line2D([], [], c="0.3", ls="", marker=marker, mfc="w", label=name) for name, marker in carriers.values()]
     # Above the panels, where they cover no point.
-    above: Row = {"loc": "lower left", "bbox_to_anchor": (0, 1), "borderaxespad": 0}
+    above: Row = {"loc": "lower left", "bbox_to_anchor": (0, 1), "borderaxespad": 0.15}
     is_short = all(len(handle.get_label()) <= _ROOM_OF_A_COLUMN for handle in named)
     for panel, handles, columns in ((top, named, _LEGEND_COLUMNS if is_short else 1), (bottom, markers, len(markers))):
         if handles:

@@ -190,5 +190,4 @@ def set_up_axes(axes: Any, sight: Sight) -> None:
         ylabel=f"{AXES[sight.view.up]} ({sight.unit.name})",
         aspect="equal",
     )
-    axes.locator_params(axis="x", steps=[1, 2, 5, 10])  # Finer ones collide in a narrow panel.
     axes.tick_params(direction="out", top=False, right=False)  # The spheres would hide them.

@@ -33,6 +33,7 @@ _TITLE = 0.3
 _GAP = 0.16
 _BAR_LABELS = 1.05
 _SHORTEST_BAR = 1.2
+_AT_THE_SIDE = 0.08  # Of a panel's width.
 _TICKS_PER_INCH = 2.4
 # Panels whose height is at least this share of their width stand so many in a row.
 _COLUMNS_BY_SHAPE = ((2.0, 6), (0.85, 4), (0.3, 2), (0.0, 1))
@@ -84,6 +85,7 @@ def draw_snapshots(figure: Any, scenes: list[Scene], sight: Sight, walls: Sequen
         for axis, inches in zip("xy", grid.sides, strict=True):
             intervals = max(1, int(_TICKS_PER_INCH * inches))
             axes.locator_params(axis=axis, nbins=intervals, min_n_ticks=min(intervals, 2), steps=[1, 2, 5, 10])
+        _keep_ticks_apart(axes)
         if index % grid.columns:
             axes.set_ylabel("")
             axes.tick_params(labelleft=False)
@@ -94,6 +96,15 @@ def draw_snapshots(figure: Any, scenes: list[Scene], sight: Sight, walls: Sequen
     if sight.cut is not None:
         figure.suptitle(cut_in_words(sight), fontsize=TITLE_POINTS, x=grid.middle, y=grid.heading, va="bottom")
     return figure
+
+
+def _keep_ticks_apart(axes: Any) -> None:
+    """With a tick at each side, the last one's label would run into the next panel's first."""
+    low, high = axes.get_xlim()
+    margin = _AT_THE_SIDE * (high - low)
+    ticks = [tick for tick in axes.get_xticks() if low <= tick <= high]
+    if len(ticks) > 2 and ticks[0] < low + margin and ticks[-1] > high - margin:
+        axes.set_xticks(ticks[:-1])
 
 
 class _Grid:

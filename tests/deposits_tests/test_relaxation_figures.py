@@ -13,6 +13,7 @@ def exact_mean(packing, times):
     return np.exp(-np.outer(times, rates)) @ modes.sum(axis=0) ** 2 / len(packing)
 
 
+@pytest.mark.slow
 def test_figure6_stepper_meets_the_exact_modes_which_fall_to_the_continuous_limit():
     _, columns = FIGURES["figure6"]()
     counts = (1, 2, 5, 10, 100)

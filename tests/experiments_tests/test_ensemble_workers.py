@@ -144,6 +144,7 @@ def test_dask(dask, singly):
     assert same(run_ensemble(CASE, COUNT, scheduler=dask.scheduler_address), singly)
 
 
+@pytest.mark.slow
 def test_dask_with_a_worker_killed(dask, tmp_path, monkeypatch, singly):
     victim = dask.workers[0].pid
     after_batch(monkeypatch, 3, lambda: os.kill(victim, getattr(signal, "SIGKILL", signal.SIGTERM)))
@@ -151,6 +152,7 @@ def test_dask_with_a_worker_killed(dask, tmp_path, monkeypatch, singly):
     assert dask.workers[0].pid != victim
 
 
+@pytest.mark.slow
 def test_dask_reads_the_files_or_says_that_it_cannot(dask, tmp_path, monkeypatch):
     (tmp_path / "bed.csv").write_text("x,y,z,radius\n0,0,1e-6,1e-6\n0,0,3e-6,1e-6\n")
     case = Case(tomllib.loads('[particles]\nfile = "bed.csv"\n' + REST), tmp_path)

@@ -90,6 +90,7 @@ def test_a_users_own_report_is_not_replaced(tmp_path):
     assert (tmp_path / "report.html").read_text() == "mine" and not (tmp_path / "history.csv").exists()
 
 
+@pytest.mark.slow
 def test_a_page_needs_no_matplotlib(tmp_path):
     (tmp_path / "case.toml").write_text(toml(column()))
     script = (

@@ -19,6 +19,7 @@ import netsim
 from experiments._case import Case
 
 pytestmark = [
+    pytest.mark.slow,
     pytest.mark.skipif(not shutil.which("liggghts"), reason="needs the program liggghts"),
     pytest.mark.filterwarnings("ignore:.*a/R above"),  # Soft spheres have wide contacts, in both programs.
 ]
@@ -164,13 +165,11 @@ def final_differences(peer, every):
     return stated_replay(peer.dump, every).final - last[~np.isnan(last)]
 
 
-@pytest.mark.slow
 def test_stated_temperatures_repeat_the_run(peer):
     assert np.nanmedian(peer.temperature[-1] - peer.temperature[0]) > 20
     assert_repeats(stated_replay(peer.dump), peer)
 
 
-@pytest.mark.slow
 def test_a_case_with_the_dumps_temperatures_repeats_the_run(peer):
     floor = {"side": "zmin", "position": 0.0, "temperature": FLOOR, "conductivity": FLOOR_CONDUCTIVITY}
     tables = {
@@ -191,7 +190,6 @@ def test_the_spheres_that_come_and_go_are_counted(peer):
 
 
 @pytest.mark.parametrize("size", [worst, rms])
-@pytest.mark.slow
 def test_the_error_falls_with_the_spacing(peer, size):
     dense, middle, sparse = (size(final_differences(peer, every)) for every in (1, *SPARSER))
     assert dense < middle < sparse

@@ -184,6 +184,7 @@ def test_a_damaged_cache_heals(warm, damage):
     assert warm.run() == LOADED
 
 
+@pytest.mark.slow
 def test_an_upgrade_under_a_running_process_neither_reads_nor_writes_the_cache(warm):
     (path,) = warm.cached()
     stored = path.read_bytes()
@@ -231,6 +232,7 @@ def test_a_read_only_install_uses_the_users_folder_or_none(cold):
     assert path.is_relative_to(cold.root / "home")
 
 
+@pytest.mark.slow
 def test_a_file_that_cannot_be_replaced_costs_only_a_compilation(warm):
     (path,) = warm.cached()
     path.unlink()
