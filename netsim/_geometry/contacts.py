@@ -10,6 +10,7 @@ import numpy as np
 from netsim._base.checks import Bools, Floats, Ints, frozen, number
 from netsim._base.graphs import label_clusters
 from netsim._base.limits import MAX_CONTACTS, MAX_COORDINATION
+from netsim._base.moments import in_motion
 from netsim._geometry.box import Spheres
 
 SPARSE = 1.5  # Contacts for each sphere. An aggregate has about 1, and a bed that bears a load 2 or more.
@@ -34,6 +35,7 @@ _SORTED_ABOVE = 20_000  # Fewer spheres fit the processor's cache in any order.
 _SORTING_CELLS = 32  # Along each axis. A cell's number then fits 16 bits, which NumPy sorts in linear time.
 _SAMPLED_FROM = 1e6  # So many possible pairs are worth an estimate before the search.
 _SAMPLE_SIZE = 200
+_SWEPT_FROM = 2000  # Points in a frame of a replay.
 _CHUNK = 1 << 19  # Candidates whose vectors are held at once.
 _STABLE_BELOW = 1e5  # For more contacts the stable sort is too slow.
 
@@ -170,9 +172,17 @@ def _refuse_crowding(tree: Any, centres: Floats, reach: float, count: int, gap: 
         raise ValueError(f"the spheres would make about {contacts:.2g} contacts, {each:,.0f} each; {_UNITS}")
 
 
-def _within_class(tree: Any, images: Images, count: int, reach: float) -> tuple[Ints, Ints]:
-    """The points of one class within reach of each other: one of its `count` centres, and a centre or an image."""
-    near, far = tree.query_pairs(reach, output_type="ndarray").T  # near < far, and the centres come first.
+def _swept(images: Images, reach: float) -> tuple[Ints, Ints] | None:
+    """The points within reach of each other, where a compiled search is worth its start."""
+    if not in_motion() or len(images.points) < _SWEPT_FROM:
+        return None
+    from netsim._geometry.near_pairs import near_pairs
+
+    return near_pairs(images.points, reach)
+
+
+def _within_class(near: Ints, far: Ints, images: Images, count: int) -> tuple[Ints, Ints]:
+    """Of pairs of one class's points, with near < far: one of its `count` centres, and a centre or an image."""
     both_centres = far < count
     # A contact across the boundary is met from both sides. Keep the one that starts at the lower sphere,
     # or, where a sphere meets its own image, the one with the positive shift.
@@ -192,16 +202,18 @@ def _candidates(packing: Spheres, gap: float) -> Iterator[_Candidates]:
         reach = radii[large].max() + radii[small].max() * (1 + gap)
         reach *= _REACH_SLACK
         images = with_images(packing, centres, small, reach)
-        tree = _tree(images.points)
-        _refuse_crowding(tree, centres[large], reach, len(packing), gap)
 
         # `near` indexes the large class, and `far` the small one's points.
-        if large is small:
-            near, far = _within_class(tree, images, len(large), reach)
-        else:
-            found = _tree(centres[large]).sparse_distance_matrix(tree, reach, output_type="ndarray")
-            near = found["i"]
-            far = found["j"]
+        pairs = _swept(images, reach) if large is small else None
+        if pairs is None:
+            tree = _tree(images.points)
+            _refuse_crowding(tree, centres[large], reach, len(packing), gap)
+            if large is small:
+                pairs = tuple(tree.query_pairs(reach, output_type="ndarray").T)
+            else:
+                found = _tree(centres[large]).sparse_distance_matrix(tree, reach, output_type="ndarray")
+                pairs = found["i"], found["j"]
+        near, far = _within_class(*pairs, images, len(large)) if large is small else pairs
 
         for start in range(0, len(near), _CHUNK):
             chunk = slice(start, start + _CHUNK)

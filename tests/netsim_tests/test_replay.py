@@ -9,6 +9,7 @@ from scipy.integrate import quad
 
 import netsim
 from netsim import laws, shapes
+from netsim._base.moments import moment
 
 pytestmark = pytest.mark.filterwarnings("ignore:the frames are too sparse")
 MASS = 7800 * 4 / 3 * np.pi * RADIUS**3
@@ -230,3 +231,20 @@ def test_memory_does_not_grow_with_the_frames():
 
     peak(2)
     assert peak(40) < 1.15 * peak(8)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_compiled_search_of_large_frames_finds_the_same_contacts(seed):
+    """Slabs, lines and blocks, in tilted periodic boxes, with a far stray or too crowded for the compiled search."""
+    rng = np.random.default_rng(seed)
+    sides = rng.permutation([[40, 40, 40], [150, 150, 2.5], [9000, 2.5, 2.5], [18, 18, 18]][seed % 4])
+    box = netsim.Box(np.diag(sides) + np.tril(rng.random((3, 3)), -1), periodic=rng.random(3) < 0.6)
+    positions = rng.random((2500, 3)) @ box.vectors
+    positions[0] += 1e9 * (seed == 4)
+    packing = netsim.Packing(positions, 1.0, box=None if seed == 4 else box)
+    expected = netsim.find_contacts(packing, 0.01)
+    with moment(examined=False):
+        found = netsim.find_contacts(packing, 0.01)
+    assert len(expected) > 1000
+    rows = [np.column_stack([each.pairs, each.vectors]).tolist() for each in (found, expected)]
+    assert sorted(rows[0]) == sorted(rows[1])
