@@ -60,6 +60,7 @@ def first_case(page):
 
 
 @pytest.mark.parametrize("page", CASE_CHECKS)
+@pytest.mark.slow_beyond(2)
 def test_cases_run(page):
     with warnings.catch_warnings():
         if page == "moving.md":  # The drum's spheres are softened.

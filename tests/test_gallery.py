@@ -88,7 +88,7 @@ def is_within(part, whole):
 
 
 @pytest.mark.parametrize("job", MAKE["jobs"](), ids=lambda job: job.name)
-@pytest.mark.slow_beyond(1)
+@pytest.mark.slow
 def test_job(job, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     MAKE["run"](job)

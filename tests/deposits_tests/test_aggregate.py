@@ -61,6 +61,7 @@ def test_seed_decides_the_shape_and_no_direction_is_favoured():
 
 
 @pytest.mark.parametrize(("count", "dimension", "prefactor"), [(60, 3, 1.3), (60, 1, 1.3), (3, 1.5, 1), (30, 1.8, 50)])
+@pytest.mark.slow
 def test_impossible_aggregate_names_a_prefactor_that_works(count, dimension, prefactor):
     with pytest.raises(ValueError, match="works") as caught:
         deposits.fractal_aggregate(count, dimension, prefactor)

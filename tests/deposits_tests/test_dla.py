@@ -39,6 +39,7 @@ def test_large_clusters_have_the_published_dimension(dimensions, count, runs, pu
 
 
 @pytest.mark.parametrize("dimensions", [2, 3])
+@pytest.mark.slow_beyond(1)
 def test_walkers_land_on_a_bent_rod_by_its_exact_harmonic_measure(dimensions):
     rod, runs = [(x, 0, 0) for x in range(20)] + [(19, y, 0) for y in range(1, 6)], 5000
     steps = np.r_[np.eye(3, dtype=int)[:dimensions], -np.eye(3, dtype=int)[:dimensions]]

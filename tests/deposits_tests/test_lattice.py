@@ -132,6 +132,7 @@ def test_whole_deposits_match_a_plain_walk_without_shortcuts():
     ("count", "width", "peclet"),
     [(1, 80, 1), (600, 3, 0), (3000, 200, 0), (500, 9, 0.3), (100_000, 1000, 0.1)],
 )
+@pytest.mark.slow_beyond(4)
 def test_each_particle_takes_a_free_site_that_touches_what_came_before(count, width, peclet):
     packing, taken = deposits.lattice_deposit(count, width, peclet, seed=4, radius=0.5), set()
     for site in sites_of(packing):
@@ -174,6 +175,7 @@ def test_bad_arguments_are_named(name, values):
             deposits.lattice_deposit(**{"count": 10, name: value})
 
 
+@pytest.mark.slow
 def test_import_leaves_heavy_libraries_alone():
     code = "import sys, deposits; print({'numba', 'matplotlib', 'networkx'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

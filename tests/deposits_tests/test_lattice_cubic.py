@@ -25,6 +25,7 @@ def touches(site, taken, width):
 
 
 @pytest.mark.parametrize("share", [0.0, 0.3, 1.0])
+@pytest.mark.slow_beyond(1)
 def test_second_particle_follows_the_exact_markov_chain(share):
     width, layers, runs, rng = 5, 12, 4000, np.random.default_rng(0)
     index = {site: i for i, site in enumerate(itertools.product(range(width), range(width), range(layers)))}

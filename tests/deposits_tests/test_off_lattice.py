@@ -28,6 +28,7 @@ def test_ballistic_spheres_stop_at_the_highest_obstacle_among_all(width):
         assert centre[2] == pytest.approx(stops.max(initial=0.5), abs=1e-10)
 
 
+@pytest.mark.slow
 def test_second_walker_meets_the_first_as_flux_meets_a_hemisphere_on_a_plane():
     """A unit boss draws the flux of an area 3 pi, as cos(theta). Its images, a square array of dipoles, screen it."""
     width, runs = 6, 2500
@@ -37,6 +38,7 @@ def test_second_walker_meets_the_first_as_flux_meets_a_hemisphere_on_a_plane():
     assert kstest(rises[rises > 0] ** 2, "uniform").pvalue > 1e-3
 
 
+@pytest.mark.slow
 def test_diffusion_deposits_match_a_plain_walk_without_cells_or_returns():
     count, width, runs, rng = 25, 5.0, 200, np.random.default_rng(0)
     centres, placed = np.full((runs, count, 3), -9.0), np.zeros(runs, int)

@@ -51,7 +51,7 @@ def all_overlaps(packing):
 
 
 @pytest.mark.parametrize("name", BEDS)
-@pytest.mark.slow_beyond(2)
+@pytest.mark.slow
 def test_spheres_touch_at_the_chosen_fraction(name):
     packing = bed(name)
     volume = 4 / 3 * np.pi * (packing.radii**3).sum()
@@ -68,6 +68,7 @@ def test_spheres_touch_at_the_chosen_fraction(name):
 
 @pytest.mark.parametrize("name", ["loose", "binary", "closed"])
 @pytest.mark.parametrize("axis", "xyz")
+@pytest.mark.slow_beyond(1)
 def test_the_bed_conducts_in_a_vacuum(name, axis):
     law = netsim.laws.Smooth(radius_ratio=0.05)
     found = netsim.effective_conductivity(bed(name), netsim.Material(1, 1, 1), law, axis=axis)
@@ -123,6 +124,7 @@ def test_the_seed_alone_decides_the_bed(radius):
 
 
 @pytest.mark.parametrize("seed", range(8))
+@pytest.mark.slow_beyond(4)
 def test_small_beds_reach_the_default_fraction(seed):
     packing = packed_bed(50, RADIUS, seed=seed)
     assert len(netsim.find_contacts(packing)) > 2.5 * 50

@@ -61,6 +61,7 @@ def starts_of(uniforms, rod):
 
 
 @pytest.mark.parametrize("rod", [None, 1])
+@pytest.mark.slow
 def test_spheres_end_where_small_steps_downhill_lead(rod):
     vessel = {"width": 7, "walls": True} if rod is None else {"width": 10, "cylinder": True, "rod_radius": rod}
     bed = deposits.poured_bed(30, radius=1.0, seed=1, **vessel)

@@ -10,6 +10,7 @@ from experiments import Case, run_ensemble
 CAPACITY = 2500 * 800 * 4 / 3 * np.pi * 1e-3**3
 
 
+@pytest.mark.slow
 def test_liggghts_run_in_a_tube(shared, tmp_path):
     tube = {"side": "cylinder", "centre": [0.003, -0.002], "radius": 0.018, "temperature": 500, "conductivity": 50}
     tables = {

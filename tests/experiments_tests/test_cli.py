@@ -50,7 +50,7 @@ BEYOND_THE_GALLERY = [case for case in sorted(EXAMPLES.glob("*.toml")) if f"nets
 
 
 @pytest.mark.parametrize("case", BEYOND_THE_GALLERY, ids=lambda path: path.stem)
-@pytest.mark.slow_beyond(2)
+@pytest.mark.slow
 def test_examples_run_and_balance(tmp_path, case):
     assert main(["examples", "--out", str(tmp_path)]) == 0
     summary, history, _ = run_case(tmp_path, (tmp_path / case.name).read_text())

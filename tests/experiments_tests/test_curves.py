@@ -42,6 +42,7 @@ def case(folder, more=""):
     return str(folder / "case.toml")
 
 
+@pytest.mark.slow
 def test_a_sweep_is_the_single_answers_on_one_geometry(tmp_path, monkeypatch):
     searches = []
     for name in ("neighbours", "find_views"):

@@ -137,6 +137,7 @@ def test_a_release_that_claims_the_folder_first_keeps_it(tmp_path, monkeypatch):
         run_ensemble(CASE, **STUDY, out=tmp_path)
 
 
+@pytest.mark.slow
 def test_a_worker_of_another_release_refuses_the_work(monkeypatch):
     posing = "from experiments._ensemble import identity; identity.this_release = lambda: '0.0.7'; "
     monkeypatch.setattr(processes, "_COMMAND", posing + processes._COMMAND)

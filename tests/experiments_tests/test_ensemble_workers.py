@@ -164,6 +164,7 @@ def test_dask_reads_the_files_or_says_that_it_cannot(dask, tmp_path, monkeypatch
         run_ensemble(case, 1, **options)
 
 
+@pytest.mark.slow
 def test_no_scheduler(monkeypatch):
     pytest.importorskip("distributed")
     monkeypatch.setattr(cluster, "_CONNECTING", 0.2)

@@ -104,6 +104,7 @@ def test_radii_in_millimetres_beside_centres_in_metres_are_refused(tmp_path, sid
     assert "same units" in done.stderr
 
 
+@pytest.mark.slow
 def test_every_output_is_written_and_the_result_carries_its_case(tmp_path):
     text = (
         EXAMPLES / "chain.toml"

@@ -68,6 +68,7 @@ def test_errors_and_their_correlation_are_those_of_the_closed_form(tmp_path):
 
 
 @pytest.mark.parametrize("noise", [0, 0.5])
+@pytest.mark.slow_beyond(1)
 def test_conductance_and_heat_capacity_cannot_be_told_apart(tmp_path, noise):
     keys = [KEY, "material.heat_capacity", "run.initial"]
     with pytest.warns(
@@ -147,6 +148,7 @@ def test_ctrl_c_keeps_the_best_so_far(tmp_path, monkeypatch):
     assert best == {"value": min(tried, key=lambda value: abs(value - TRUE)), "error": None}
 
 
+@pytest.mark.slow
 def test_the_example_finds_the_values_that_made_its_readings(tmp_path, monkeypatch):
     assert main(["examples", "--out", str(tmp_path)]) == 0
     monkeypatch.chdir(tmp_path)

@@ -190,6 +190,7 @@ def test_a_folder_of_the_first_release_is_taken_over(out, run):
     assert contents(out).keys() == ONE_RUN - {"result.npz"} | {"run.dump"}
 
 
+@pytest.mark.slow
 def test_every_kind_of_output_is_known_without_a_list(out, run):
     assert run(column({**EVERYTHING, "output.plots": True, "output.animation": True, "output.report": False})) == 0
     summary = json.loads((out / "summary.json").read_text())

@@ -98,6 +98,7 @@ def test_a_laws_own_arguments_are_reported_without_a_case():
     ("name", "accommodation"),
     [("nitrogen", 0.85), ("N2", 0.85), ("argon", 0.95), ("Ar", 0.95), ("He", 0.55), ("HEOS::Helium", 0.55)],
 )
+@pytest.mark.slow_beyond(1)
 def test_a_gas_has_its_accommodation_under_any_name(name, accommodation):
     if not name.islower():
         pytest.importorskip("CoolProp")

@@ -21,6 +21,7 @@ def run(folder, script):
     assert done.returncode == 0 and "ERROR" not in done.stdout, done.stdout + done.stderr
 
 
+@pytest.mark.slow
 def test_the_manuals_run_is_repeated_from_overlaps_and_from_forces(tmp_path):
     run(tmp_path, SCRIPT)
     tables = case_of("liggghts")
@@ -32,6 +33,7 @@ def test_the_manuals_run_is_repeated_from_overlaps_and_from_forces(tmp_path):
     np.testing.assert_allclose(found, expected, rtol=1e-4)
 
 
+@pytest.mark.slow
 def test_without_the_correction(tmp_path):
     script = edited(SCRIPT, "area_correction yes", "area_correction no")
     script = edited(script, "fix real all", "# fix real all")
@@ -42,6 +44,7 @@ def test_without_the_correction(tmp_path):
     assert worst_difference(tmp_path, tables) < 2e-3
 
 
+@pytest.mark.slow
 def test_the_recipe_for_hookes_contacts(tmp_path):
     script = edited(edited(SCRIPT, "model hertz", "model hooke"), "7e10 2e11 1e11", "7e10 7e10 7e10")
     velocity = "fix v all property/global characteristicVelocity scalar 1\n"

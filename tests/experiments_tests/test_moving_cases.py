@@ -62,6 +62,7 @@ def test_a_run_and_its_exports_show_the_spheres_moving(tmp_path, case, capsys):
         assert movie.n_frames == step + 1 == len(FRAMES)
 
 
+@pytest.mark.slow
 def test_an_animation_draws_each_frames_spheres_on_one_scale():
     from matplotlib import pyplot
 
@@ -111,6 +112,7 @@ def test_ids_that_would_lose_digits_are_refused(read):
         read(f"id x y z r\n{2**60 + 1} 0 0 0 1e-3\n")
 
 
+@pytest.mark.slow
 def test_a_fit_leaves_out_empty_cells_where_there_is_no_sphere(tmp_path, case):
     (tmp_path / "bed.dump").write_text(dump_text([(0, None), *((time + 0.02, packing) for time, packing in FRAMES)]))
     truth = Case(case(), tmp_path).run()
@@ -155,6 +157,7 @@ def test_a_case_resumes_a_stopped_replay(tmp_path, case):
     assert table(tmp_path / "out/particles.csv")["temperature"] == pytest.approx(expected)
 
 
+@pytest.mark.slow
 def test_a_fit_and_a_sweep_replay_the_frames(tmp_path, case):
     outputs, _ = plain_replay(FRAMES, 300, 350)
     means = [np.mean(list(output.values())) for output in outputs]

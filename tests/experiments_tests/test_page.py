@@ -59,6 +59,7 @@ def test_a_run_has_its_doubts_first_and_its_results_in_units(tmp_path):
 
 
 @pytest.mark.parametrize("name", COMMANDS)
+@pytest.mark.slow_beyond(3)
 def test_names_stay_text_and_nothing_is_fetched(tmp_path, name):
     key = json.dumps(HOSTILE)
     tables = column({"walls": {key: {"side": "zmin", "temperature": 400}}, "probes": {key: {"position": [0, 0, 1e-3]}}})
@@ -75,6 +76,7 @@ def test_names_stay_text_and_nothing_is_fetched(tmp_path, name):
 
 
 @pytest.mark.parametrize("name", COMMANDS)
+@pytest.mark.slow
 def test_the_report_can_be_turned_off_and_the_plots_have_their_format(tmp_path, name):
     report(tmp_path, name, column(), *options_of(name, tmp_path))
     tables = column({"output": {"report": False, "format": "svg"}})

@@ -37,7 +37,7 @@ LAMMPS, LIGGGHTS = ("lammps_ortho_radius.0", "c_T", GLASS), ("liggghts_overlap.0
     ],
     ids=["radius", "area", "overlap", "corrected"],
 )
-@pytest.mark.slow_beyond(1)
+@pytest.mark.slow
 def test_every_particle_ends_where_the_peers_does(shared, tmp_path, start, contact, seconds, final):
     name, column, materials = start
     text = f"[particles]\nfile = '{shared}/peers/{name}.dump'\n{materials}[contact]\n{contact}\n"

@@ -20,6 +20,7 @@ CHAIN = {
         ({}, set()),
     ],
 )
+@pytest.mark.slow
 def test_a_profile_and_the_flows_come_only_where_they_mean_something(tmp_path, tables, stems):
     case = Case(CHAIN | tables | {"output": {"format": "svg"}})
     write_pictures(case, case.run(keep="mean"), tmp_path)
@@ -29,6 +30,7 @@ def test_a_profile_and_the_flows_come_only_where_they_mean_something(tmp_path, t
 
 
 @pytest.mark.parametrize(("suffix", "mark"), [("png", b"\x89PNG"), ("pdf", b"/FontFile2"), ("svg", b"<svg")])
+@pytest.mark.slow_beyond(1)
 def test_a_picture_has_the_same_bytes_on_another_day(tmp_path, monkeypatch, suffix, mark):
     files = [tmp_path / f"{day}.{suffix}" for day in range(2)]
     for day, file in enumerate(files):

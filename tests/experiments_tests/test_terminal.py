@@ -42,6 +42,7 @@ def test_a_run_finishes_after_its_reader_has_gone(tmp_path):
 
 @on_posix
 @pytest.mark.parametrize(("during", "left"), [("write_text", []), ("replace", ["a", "b", "c", "out"])])
+@pytest.mark.slow
 def test_sigterm_leaves_all_the_outputs_or_none_and_nothing_hidden(tmp_path, during, left):
     done = subprocess.run([sys.executable, "-c", SIGNALLED, str(int(signal.SIGTERM)), during], cwd=tmp_path)
     assert done.returncode == -signal.SIGTERM

@@ -117,6 +117,7 @@ def test_a_bed_between_walls_is_measured_whole(options):
     assert "between held ends" in effective_conductivity(Packing(bed.positions, bed.radii), SOLID, LAW).measured
 
 
+@pytest.mark.slow
 def test_a_thin_binary_bed_is_told_its_width_in_large_spheres_and_its_error():
     binary = deposits.packed_bed(1500, 1.0, 0.72, size_ratio=5, small_share=0.25)
     with pytest.warns(ModelWarning, match="too thin") as caught:

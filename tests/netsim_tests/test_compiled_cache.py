@@ -138,6 +138,7 @@ def test_a_change_to_compiled_code_replaces_the_cache(warm, name, old, new, answ
     assert warm.cached() != before
 
 
+@pytest.mark.slow
 def test_a_renamed_type_is_not_looked_for(warm):
     warm.edit("netsim/callee.py", "Pair", "Couple")
     assert warm.run(RUN.replace("Pair", "Couple")) == COMPILED

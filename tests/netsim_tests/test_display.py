@@ -99,6 +99,7 @@ def test_large_inputs_give_small_displays():
 
 @pytest.mark.parametrize("cells", [(1, 1, 30), (4, 4, 4), (30, 1, 1)])
 @pytest.mark.parametrize("dpi", [72, 200])
+@pytest.mark.slow_beyond(2)
 def test_the_colour_bar_keeps_its_width_whatever_the_shape(cells, dpi):
     packing = deposits.crystal("sc", cells, periodic=False)
     axes = Figure(layout="constrained").subplots()

@@ -31,6 +31,7 @@ def test_one_sphere_behind_a_film(held, contact, area):
 
 
 @pytest.mark.parametrize("growth", [None, Table([0, 40], [0.2, 1])], ids=["fixed", "growing"])
+@pytest.mark.slow
 def test_a_film_behind_radiation_and_k_of_t(growth):
     """The fluid jumps at an output. The conductivity and the heat capacity are in proportion to the temperature."""
     material = GLASS.replace(conductivity=lambda kelvin: kelvin / 250, heat_capacity=lambda kelvin: kelvin * 8 / 3)

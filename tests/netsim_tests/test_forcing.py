@@ -92,6 +92,7 @@ def test_noise_is_refused_by_name():
         (lambda t: max(t, 1e-30) ** -0.5, 0.5),
     ],
 )
+@pytest.mark.slow_beyond(3)
 def test_decay_heat_that_starts_from_a_pole(method, schedule, power):
     times = np.array([1, 100])
     result = netsim.simulate(Network([1.0], [], [], sources=[Source("decay", [0], 1, schedule)]), 0, times, method)

@@ -13,6 +13,7 @@ OWN = dict(conductivity=0.026, heat_capacity_ratio=1.4, prandtl=0.7, accommodati
 
 
 @pytest.mark.parametrize("name", NAMES)
+@pytest.mark.slow
 def test_built_in_gases_follow_coolprop_between_the_knots(name):
     props = pytest.importorskip("CoolProp.CoolProp").PropsSI
     for temperature in np.geomspace(101, 2990, 25):

@@ -88,6 +88,7 @@ def test_the_pores_leave_slip_and_single_joints_alone():
 
 @pytest.mark.parametrize("conductivity", [1, 10, 1000])
 @pytest.mark.parametrize("accommodation", [0.02, 0.3])
+@pytest.mark.slow_beyond(2)
 def test_a_bed_conducts_better_as_the_pressure_rises(accommodation, conductivity):
     crystal = deposits.crystal("bcc", 1, 1.0)
     gases = [fluid(jump, accommodation) for jump in np.geomspace(1e4, 1e-3, 22)]
@@ -158,7 +159,7 @@ def random_bed(seed):
 @pytest.mark.filterwarnings("ignore:the rough contact law", "ignore:the force has no effect")
 @pytest.mark.parametrize("intraparticle", [False, True])
 @pytest.mark.parametrize("law", [Smooth(gas=LIQUID), Smooth(radius_ratio=0.1, gas=LIQUID), Rough(gas=LIQUID)])
-@pytest.mark.slow_beyond(3)
+@pytest.mark.slow
 def test_equal_conductivities_give_that_conductivity(law, intraparticle):
     for packing in (*map(random_bed, range(3)), deposits.crystal("bcc", 1)):
         found = effective_conductivity(packing, Material(1, **ELASTIC), law, force=0.1, intraparticle=intraparticle)
@@ -174,7 +175,7 @@ def test_equal_conductivities_between_walls_conduct_as_a_slab():
 
 
 @pytest.mark.parametrize("seed", range(6))
-@pytest.mark.slow_beyond(1)
+@pytest.mark.slow
 def test_no_bed_passes_the_parallel_bound_or_falls_as_gas_is_added(seed):
     rng = np.random.default_rng(seed)
     packing = random_bed(seed)

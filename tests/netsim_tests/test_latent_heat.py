@@ -47,6 +47,7 @@ def test_the_closed_form_on_a_triangle_worked_by_hand():
 
 
 @pytest.mark.parametrize("seed", range(case_count(48)))
+@pytest.mark.slow_beyond(27)
 def test_a_random_peak_keeps_tol(seed):
     rng = np.random.default_rng(seed)
     method = METHODS[seed % len(METHODS)]

@@ -39,6 +39,7 @@ def test_one_sphere_melts_behind_a_film(width, keep):
     assert result.molten == pytest.approx(np.clip((exact - low) / width, 0, 1), abs=1e-4)
 
 
+@pytest.mark.slow
 def test_a_melting_chain_approaches_neumanns_front():
     """A slab 20 mm deep, as ever more spheres that each stand for a cube. It starts at its melting point."""
     stefan = 2000 * 40 / 2e5

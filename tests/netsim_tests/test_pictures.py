@@ -246,6 +246,7 @@ def test_a_replay_with_empty_frames_is_read_once_and_no_further_than_shown():
 
 
 @pytest.mark.parametrize(("suffix", "levels", "moving"), [(".gif", 12, False), (".apng", 3, True)])
+@pytest.mark.slow
 def test_a_saved_frame_is_the_figure_drawn_whole(tmp_path, suffix, levels, moving):
     frames = [
         (10.0 * step, CHAIN.replace(positions=CHAIN.positions + step * RADIUS * np.eye(3)[0])) for step in range(3)

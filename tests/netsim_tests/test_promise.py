@@ -45,6 +45,7 @@ def test_spheres_of_10_nm_with_k_of_t_follow_a_jump_at_a_million_seconds():
 
 
 @pytest.mark.parametrize("radius", [1e-4, 1e-5, 1e-6, 1e-7])
+@pytest.mark.slow_beyond(2)
 def test_a_contact_counts_while_its_growth_is_tiny(radius):
     times = np.linspace(0, 3600, 361)
     floor = netsim.Wall("floor", "zmin", 400, contact_growth=lambda t: 1 / (1 + np.exp((1800 - t) / 60)))
@@ -55,6 +56,7 @@ def test_a_contact_counts_while_its_growth_is_tiny(radius):
 
 
 @pytest.mark.parametrize("width", [50, 1, 0.01])
+@pytest.mark.slow_beyond(1)
 def test_an_undeclared_peak_of_latent_heat_is_found(width):
     def factor(kelvin):
         return 1 + 400 / width * (abs(kelvin - 1700) < width / 2)

@@ -78,6 +78,7 @@ def exchange_along(views, vector):
 
 
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.slow_beyond(1)
 def test_periodic_images_equal_explicit_copies(seed):
     rng = np.random.default_rng(seed)
     vectors = np.array([[4, 0, 0], [rng.uniform(-2, 2), 4, 0], [0, 0, 9]])
@@ -170,6 +171,7 @@ def resolved_cell(emissivity, conductivities, rays=12_000):
 
 
 @pytest.mark.parametrize("emissivity", [1, 0.4])
+@pytest.mark.slow
 def test_the_spheres_own_resistance_limits_radiation(emissivity):
     shares = [100, 3, 1, 0.3]
     black = 8 * constants.sigma * 1000**3

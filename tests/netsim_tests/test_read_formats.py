@@ -270,6 +270,7 @@ def test_legacy_from_vtk(tmp_path, grid, version, file_type):
 @pytest.mark.parametrize("grid", [False, True])
 @pytest.mark.parametrize("compressor", ["None", "ZLib", "LZMA"])
 @pytest.mark.parametrize("mode", ["Ascii", "Binary", "Appended", "raw"])
+@pytest.mark.slow_beyond(2)
 def test_xml_from_vtk(tmp_path, grid, compressor, mode):
     module = vtk_module("vtkIOXML")
     for header, order, count in [(32, 1, 43), (64, 0, 64)]:

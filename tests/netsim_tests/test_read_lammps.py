@@ -56,6 +56,7 @@ def saved(tmp_path):
 
 
 @pytest.mark.parametrize("name", [".0.dump", "_default.dump", "_scaled.dump", ".data"])
+@pytest.mark.slow_beyond(1)
 def test_every_spelling_has_the_contacts_that_lammps_lists(shared, name):
     packing = netsim.read(shared / f"peers/lammps_ortho_radius{name}", periodic=True if name == ".data" else None)
     listed = np.loadtxt(shared / "peers/lammps_ortho_radius_contacts.dump", skiprows=9)

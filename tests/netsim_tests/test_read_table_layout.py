@@ -86,6 +86,7 @@ def test_comments_mark_frames(read):
 
 @pytest.mark.parametrize("name", ["time", "step", "Residence_Time", "T"])
 @pytest.mark.parametrize("batch", [1, 25, 500])
+@pytest.mark.slow_beyond(7)
 def test_times_of_birth_leave_a_bed_whole(read, name, batch):
     centres = 1.99 * R * np.array(list(itertools.product(range(10), repeat=3)))
     assert_bed(read(f"x y z r {name}\n" + rows(centres, R, np.arange(1000) // batch)), centres)
@@ -252,6 +253,7 @@ def test_ends_and_sections(read):
 @pytest.mark.parametrize("above", ["", f"{COUNT}\n", "x y z r\n", BOXES["edges"]])
 @pytest.mark.parametrize("below", ["", "END\n", "WALLS\n0 0 1\n"])
 @pytest.mark.parametrize("place", [0, 1, COUNT - 1])
+@pytest.mark.slow_beyond(11)
 def test_a_damaged_row_is_no_preamble_or_trailer(read, above, below, place):
     lines = BED.splitlines()
     x, y, z, r = lines[place].split()
@@ -349,6 +351,7 @@ def test_sizes_and_units_that_disagree(read):
         read(with_column("table", "d", [3 * R] * COUNT))
 
 
+@pytest.mark.slow
 def test_mutations_give_a_packing_or_a_value_error(read):
     samples = [
         *(above + BED for above in BOXES.values()),

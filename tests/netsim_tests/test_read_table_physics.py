@@ -68,6 +68,7 @@ def test_materials_named_by_numbers_and_by_words(read):
         assert read(with_column("table", "material", [316] * 9 + ["glass"] * 3)).types.tolist() == [1] * 9 + [2] * 3
 
 
+@pytest.mark.slow
 def test_labels_of_later_blocks_and_of_both_parsers(read):
     count = 45_000
     labels = np.where(np.arange(count) < 44_000, "a.1", "b")

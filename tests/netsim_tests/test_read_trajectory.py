@@ -251,6 +251,7 @@ def test_a_warning_comes_once_in_each_pass_and_others_are_heard(dump):
             netsim._base.checks.warn("mine")
 
 
+@pytest.mark.slow
 def test_memory_does_not_grow_with_the_frames(dump):
     def peak(count):
         trajectory = dump(run(*range(count), ids=range(300)))

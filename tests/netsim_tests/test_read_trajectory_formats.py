@@ -233,12 +233,14 @@ def assert_left_out(load, pattern, files, **options):
         ("time,id,x,y,z,r\n", lambda n: rows("{n},{id},{x},{y},0,0.00125", n, n=n), {}),
     ],
 )
+@pytest.mark.slow_beyond(1)
 def test_a_cut_anywhere_in_the_last_frame(load, head, write, options):
     for size in range(1, len(write(2))):
         assert_left_out(load, "run", head + write(0) + write(1) + write(2)[:size], **options)
 
 
 @pytest.mark.parametrize("write", [csv, vtk, vtp])
+@pytest.mark.slow_beyond(2)
 def test_a_cut_anywhere_in_the_last_file(load, write):
     whole = write(2)
     after_lines = [place + 1 for place, letter in enumerate(whole[:-1]) if letter == "\n"]

@@ -110,6 +110,7 @@ PROBES = {"one": Probe([3e-3, 3e-3, 3e-3]), "many": Probe([5e-3, 5e-3, 6e-3], ra
         (lambda kelvin: kelvin / 250, 50, {}),
     ],
 )
+@pytest.mark.slow_beyond(6)
 def test_probes_and_extremes_need_no_kept_particles(conductivity, film, method, stop, tmp_path):
     bed = deposits.poured_bed(200, 0.01, 1e-3, spread=0.3, walls=True)
     floor = Wall("floor", "zmin", netsim.Table([0, 30, 30], [400, 400, 500]), film=film)

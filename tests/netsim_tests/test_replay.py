@@ -220,6 +220,7 @@ def test_keep_takes_ids():
     assert netsim.replay(shaking(), on_floor, 300, keep="mean").temperature.shape == (7, 0)
 
 
+@pytest.mark.slow
 def test_memory_does_not_grow_with_the_frames():
     def peak(count):
         frames = ((index * 1e-3, lattice((10, 10, 10), index)) for index in range(count))

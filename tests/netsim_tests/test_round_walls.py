@@ -79,6 +79,7 @@ def bulk_conductivity():
     return netsim.effective_conductivity(bed, GLASS, IN_AIR, axis="x").k_eff
 
 
+@pytest.mark.slow
 def test_an_annulus_follows_the_logarithmic_law(bulk_conductivity):
     bed = deposits.poured_bed(9000, 0.05, RADIUS, cylinder=True, rod_radius=4e-3)
     walls = [Wall("rod", "rod", heat_flux=500, radius=4e-3), Wall("tube", "cylinder", 300, radius=0.025)]
@@ -89,6 +90,7 @@ def test_an_annulus_follows_the_logarithmic_law(bulk_conductivity):
     assert -500 * 4e-3 / slope == pytest.approx(bulk_conductivity, rel=0.1)
 
 
+@pytest.mark.slow
 def test_a_hot_wire_warms_with_the_logarithm_of_time(bulk_conductivity):
     bed = deposits.poured_bed(20_000, 0.09, RADIUS, cylinder=True, rod_radius=2.5e-4)
     wire = Wall("wire", "rod", heat_flux=1000, radius=2.5e-4)

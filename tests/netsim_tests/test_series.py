@@ -47,7 +47,7 @@ def test_every_solver_keeps_tol_with_rates_over_eight_decades(group):
 
 
 @pytest.mark.parametrize("seed", range(8))
-@pytest.mark.slow_beyond(1)
+@pytest.mark.slow
 def test_larger_networks_keep_tol(seed):
     network, initial = random_network(seed, decades=5, largest=1500)
     times = np.geomspace(1e-3, 1e3, 40)

@@ -87,6 +87,7 @@ def test_nothing_to_solve(method):
 
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("tol", [1e-4, 1e-8])
+@pytest.mark.slow_beyond(3)
 def test_bath_functions(method, tol):
     t = np.linspace(0, 30, 61)
 
@@ -161,6 +162,7 @@ def test_nystrom_warns_of_a_long_step():
         (lambda: netsim.simulate(chain(10**5), 1, np.arange(10**5)), "stored temperatures"),
     ],
 )
+@pytest.mark.slow_beyond(18)
 def test_bad_input_names_its_cause(call, message):
     with pytest.raises(ValueError, match=message):
         call()

@@ -56,6 +56,7 @@ def test_a_function_that_fails_after_the_stop_does_not_count(method):
 
 @pytest.mark.parametrize("method", ["auto", "rk45"])
 @pytest.mark.parametrize("end", [5, 20, 50, 200])
+@pytest.mark.slow_beyond(5)
 def test_a_source_that_grows_vastly_after_the_stop_does_not_count(method, end):
     network = Network([1.0], [], [], [Bath("room", [0], 1.0, 300)], [Source("runaway", [0], 1, np.exp)])
     result = netsim.simulate(network, 300, [2, end], method, stop=Stop(mean=350))
@@ -64,6 +65,7 @@ def test_a_source_that_grows_vastly_after_the_stop_does_not_count(method, end):
 
 
 @pytest.mark.parametrize("end", [1e4, 1e6, 1e12])
+@pytest.mark.slow_beyond(1)
 def test_a_generous_end_changes_no_stop(end):
     network = Network([1.0], [], [], sources=[Source("heater", [0], 1, shapes.power_law(1, 1.5))])
     assert netsim.simulate(network, 300, [end], stop=Stop(mean=350)).stop_time == pytest.approx(125**0.4, abs=3e-6)

@@ -44,6 +44,7 @@ def test_a_copy_with_other_conductances_has_no_verdict():
     assert netsim.simulate(changed, 300, [1.0]).verdict is None
 
 
+@pytest.mark.slow
 def test_a_geometry_serves_many_laws_with_one_search(monkeypatch):
     calls = []
 

@@ -60,6 +60,7 @@ def test_gas_conduction_meets_both_limits(hot):
 
 
 @pytest.mark.parametrize("radius", [1e-8, 1e-7, 1e-6])
+@pytest.mark.slow
 def test_the_transition_solves_the_two_layer_balance(radius):
     gas = Gas("argon", temperature=300, accommodation=0.9)
 

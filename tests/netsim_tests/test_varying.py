@@ -180,6 +180,7 @@ def test_dust_of_no_capacity_acts_as_a_joint_between_its_neighbours():
 
 
 @pytest.mark.parametrize(("power", "sky"), [(-200, 300), (1, 300), (1e7, 300), (1e7, 0), (1e-3, 0), (50, 3)])
+@pytest.mark.slow_beyond(2)
 def test_the_steady_state_of_a_heated_radiating_sphere(power, sky):
     network, exact = radiating_sphere([Source("q", [0], power)], sky), (sky**4 + power * 300**3) ** 0.25
     assert netsim.simulate(network, 300, 1e6).mean == pytest.approx(exact, abs=1e-6 * np.ptp([exact, sky, 300]))
@@ -223,6 +224,7 @@ def test_continuing_from_a_saved_result(tmp_path, method):
         netsim.simulate(network, first, [1])
 
 
+@pytest.mark.slow
 def test_failures_name_the_time_and_the_cause():
     melting = Factor(temperature=lambda temperature: 1 if temperature < 900 else np.nan)
     network = Network([1, 1], [[0, 1]], 1, [], [Source("q", [0, 1], 100)], factors=melting)
