@@ -18,7 +18,7 @@ def pytest_addoption(parser):
 
 
 def pytest_configure(config):
-    config.addinivalue_line("markers", "slow: takes a second or more, so the README's test command leaves it to .ci/run")
+    config.addinivalue_line("markers", "slow: takes over a second, so the README's test command leaves it to .ci/run")
     config.addinivalue_line("markers", "slow_beyond(count): slow, but for so many of its first parameter sets")
     if config.getoption("--require-shared") and not SHARED.is_dir():
         raise pytest.UsageError(f"the reference folder {SHARED} is required and absent; put it beside the checkout")
