@@ -103,7 +103,7 @@ def run_case(case: Case, out: Path, warnings: list[str], announce: Announce) -> 
     result, film = run_filmed(case, options) if case._wants("report") else (case.run(**options), None)
     motion = result.motion
     last = motion.last if motion else case.packing
-    contacts = netsim.find_contacts(last, case._root.child("contact").get("gap")) if motion else case.contacts
+    contacts = case._contacts_of(last) if motion else case.contacts
     summary = {
         "understood": understood,
         "not_used": _not_used(case),

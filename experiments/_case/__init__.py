@@ -23,10 +23,10 @@ from experiments._case.regions import load_bath, load_probes, load_source, with_
 from experiments._case.review import Review, Span
 from experiments._case.section import Home, Section
 from experiments._case.temperatures import span_of
+from experiments._case.times import TIME_KEYS, load_times
 from experiments._case.usage import Key
-from netsim._base.checks import Bools, Floats, choice, floats, frozen, integer, number, unheard, warn
+from netsim._base.checks import Bools, Floats, choice, floats, frozen, number, unheard, warn
 from netsim._base.inputs import inputs_read
-from netsim._base.limits import MAX_OUTPUTS
 from netsim._base.moments import moment
 from netsim._base.writing import PathLike
 from netsim._geometry.geometry import Geometry
@@ -59,8 +59,7 @@ _TABLES = (
 )
 _OUTPUTS = {"report": True, "plots": True, "result": True, "paraview": False, "dump": False, "animation": False}
 _SOLVER_KEYS = ("method", "tol", "dt", "keep")
-_TIME_KEYS = ("times", "end", "outputs", "spacing", "start")
-_RUN_KEYS = ("initial", "entering", "resume", "stop", *_TIME_KEYS, *_SOLVER_KEYS)
+_RUN_KEYS = ("initial", "entering", "resume", "stop", *TIME_KEYS, *_SOLVER_KEYS)
 _OF_THE_SPHERES = (  # The stages that another seed changes.
     "_cut",
     "packing",
@@ -206,7 +205,10 @@ class Case:
     @cached_property
     def contacts(self) -> netsim.Contacts:
         """The pairs that touch."""
-        return netsim.find_contacts(self.packing, self._root.child("contact").get("gap"))
+        return self._contacts_of(self.packing)
+
+    def _contacts_of(self, packing: netsim.Packing) -> netsim.Contacts:
+        return netsim.find_contacts(packing, self._root.child("contact").get("gap"))
 
     @cached_property
     def _geometry(self) -> Geometry:
@@ -297,9 +299,7 @@ class Case:
         return network_of(geometry, specification, sources, baths, self._use(self._surroundings))
 
     def _network_of_frame(self, packing: netsim.Packing) -> netsim.Network:
-        return self._network_of(
-            Geometry(packing, netsim.find_contacts(packing, self._root.child("contact").get("gap")))
-        )
+        return self._network_of(Geometry(packing, self._contacts_of(packing)))
 
     @cached_property
     def network(self) -> netsim.Network:
@@ -356,7 +356,7 @@ class Case:
 
     @property
     def _takes_the_frames_times(self) -> bool:
-        return self._moves and not any(key in self._run for key in _TIME_KEYS)
+        return self._moves and not any(key in self._run for key in TIME_KEYS)
 
     @property
     def _end(self) -> float | None:
@@ -369,22 +369,7 @@ class Case:
         if self._takes_the_frames_times:
             with unheard():
                 return times_of_frames(self._frames, self._resumed)
-        run = self._run
-        with run.blamed():
-            if run.one_of("times", "end") == "times":
-                if extra := run.pick(["outputs", "spacing", "start"]):
-                    raise run.error(f"{next(iter(extra))} goes with end, not with times; remove one of them")
-                return np.atleast_1d(floats("times", run["times"], None, "non-negative"))
-            end = number("end", run["end"], "positive")
-            count = integer("outputs", run.get("outputs", 101), 2, MAX_OUTPUTS)
-            now = float(self._resumed.times[-1]) if self._resumed else 0.0
-            if end <= now:
-                raise run.error(f"end is {end:g} s, but the resumed run has reached {now:g} s; give a later end")
-            if self._resumed and "start" in run and number("start", run["start"]) < now:
-                raise run.error(f"start is before {now:g} s, which the resumed run has reached; remove start")
-            if choice("spacing", run.get("spacing", "linear"), ("linear", "log")) == "log":
-                return np.geomspace(number("start", run.get("start", now or 1e-4 * end), "positive"), end, count)
-            return np.linspace(number("start", run.get("start", now), "non-negative"), end, count)
+        return load_times(self._run, lambda: self._resumed)
 
     @cached_property
     def initial(self) -> Floats:

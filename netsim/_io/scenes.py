@@ -17,6 +17,12 @@ class Scene(NamedTuple):
     temperature: Floats
 
 
+def has_kept_all(result: Result) -> bool:
+    """Whether it has the history of every sphere that it ends with."""
+    everyone = result.motion.last.ids if result.motion else np.arange(len(result.final))
+    return bool(np.isin(everyone, result.kept).all())
+
+
 def last_temperatures(packing: Packing, result: Result) -> Floats:
     """In the packing's order. Those of a replay go by id, and others by row."""
     if result.motion is None:

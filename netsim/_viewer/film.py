@@ -6,8 +6,8 @@ import numpy as np
 
 from netsim._base.checks import Floats, Ints
 from netsim._geometry.packing import Packing
-from netsim._io.scenes import frames_at_outputs, last_temperatures, temperatures_by_id
-from netsim._results.replay.frames import Trajectory, among, frames_of
+from netsim._io.scenes import frames_at_outputs, has_kept_all, last_temperatures, temperatures_by_id
+from netsim._results.replay.frames import Trajectory, frames_of
 from netsim._results.result import Result
 from netsim._viewer.columns import NARROW
 from netsim._viewer.reel import MOST_BYTES, MOST_TIMES, Reel
@@ -74,7 +74,7 @@ def of_sample(packing: Packing, result: Result, rows: Ints) -> Film:
 
 def at_rest(packing: Packing, result: Result) -> Film:
     final = last_temperatures(packing, result)
-    if len(np.unique(result.kept)) == len(packing):
+    if has_kept_all(result):
         return of_sample(packing, result, sampled_rows(packing.ids, MOST_AT_REST))
     return still(packing, final, float(result.times[-1]), *[_ONLY_THE_LAST] * (len(result.times) > 1))
 
@@ -108,15 +108,10 @@ def _end_of_replay(result: Result) -> Shot:
     return Shot(float(time), sample, result.final[last.ids.searchsorted(sample.ids)])
 
 
-def _kept_all(result: Result) -> bool:
-    assert result.motion is not None
-    return bool(among(result.motion.last.ids, np.unique(result.kept)).all())
-
-
 def of_replay(frames: Trajectory, result: Result, reel: Reel | None = None) -> Film:
     """Without a reel that was recorded during the replay, the frames are read once more."""
     end = _end_of_replay(result)
-    if not _kept_all(result):
+    if not has_kept_all(result):
         return _film([end], 1, *[_ONLY_THE_LAST] * (len(result.times) > 1))
     times = result.times
     takes = (reel or _read_again(frames, result)).takes

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from netsim._base.checks import Floats, floats
 from netsim._base.units import amount, amounts, rounded, unit_for
 from netsim._geometry.packing import Packing
-from netsim._io.scenes import Scene, last_temperatures, scenes_of
+from netsim._io.scenes import Scene, has_kept_all, last_temperatures, scenes_of
 from netsim._results.replay.frames import Trajectory
 from netsim._results.result import Result
 from netsim.plot._layers import spread
@@ -31,16 +31,11 @@ def chosen_scenes(spheres: Packing | Trajectory, result: Result, times: ArrayLik
     if times is not None:
         outputs = _nearest_outputs(result.times, times)
     else:
-        outputs = _telling_outputs(result.temperature) if _has_kept_all(result) else [last]
-    if outputs == [last] and not _has_kept_all(result):
+        outputs = _telling_outputs(result.temperature) if has_kept_all(result) else [last]
+    if outputs == [last] and not has_kept_all(result):
         return [_last_scene(spheres, result)]
     scenes = islice(scenes_of(spheres, result), outputs[-1] + 1)
     return [scene for output, scene in enumerate(scenes) if output in outputs]
-
-
-def _has_kept_all(result: Result) -> bool:
-    everyone = result.motion.last.ids if result.motion else np.arange(len(result.final))
-    return bool(np.isin(everyone, result.kept).all())
 
 
 def _last_scene(spheres: Packing | Trajectory, result: Result) -> Scene:
